@@ -1,0 +1,44 @@
+"""The entry point: find the subcommand, run it, and turn its errors into an exit status."""
+
+import argparse
+import importlib
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+
+from controller import __version__
+from controller.cli import commands
+from controller.errors import RgvError
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rgv",
+        description="Plan and supervise a rail-guided vehicle. Start with: rgv demo",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"rgv-controller {__version__}")
+    subcommands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}").register(subcommands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    try:
+        status: int = arguments.handler(arguments) or 0
+        sys.stdout.flush()
+    except RgvError as error:
+        for line in str(error).splitlines():
+            print(f"rgv: {line}", file=sys.stderr)
+        return error.exit_status
+    except KeyboardInterrupt:
+        print("rgv: interrupted", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        # The reader went away, as `head` does. Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status

@@ -1,0 +1,1 @@
+"""Readers of the files that users write: site files, problems, shifts and request lists."""

@@ -1,0 +1,21 @@
+"""The plant and its rules: stations, the vehicle, the deck, requests, and what a route costs."""
+
+from controller.model.plant import Side, Station, Vehicle
+from controller.model.problem import Problem, Shift
+from controller.model.request import Action, Request, Task
+from controller.model.route import Cost, IllegalTask, Route, replay
+
+__all__ = [
+    "Action",
+    "Cost",
+    "IllegalTask",
+    "Problem",
+    "Request",
+    "Route",
+    "Shift",
+    "Side",
+    "Station",
+    "Task",
+    "Vehicle",
+    "replay",
+]

@@ -1,0 +1,1 @@
+"""The site file, section by section."""

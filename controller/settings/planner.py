@@ -1,0 +1,26 @@
+"""The [planner] section."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from controller.planning.horizon import PAPER_HORIZON
+from controller.settings.base import Duration, Number, Section, Whole
+
+
+class PlannerSettings(Section):
+    name: Literal["highs", "rule", "nearest"] = "highs"
+    """The planner."""
+    time_limit: Annotated[Number, Field(gt=0, le=3600)] = 2.0
+    """Most seconds for one solve. A solve gets less when the running task ends sooner."""
+    horizon: Annotated[Whole, Field(ge=1, le=50)] = PAPER_HORIZON
+    """Requests in one solve of `highs` or `paper`."""
+    max_wait: Duration = 1800.0
+    """Seconds until a request with no deadline is due, so that no station starves."""
+    patience: Annotated[Number, Field(ge=0, le=60)] = 0.5
+    """Seconds that an idle vehicle waits for a solve before it starts on a cheap plan."""
+
+    @property
+    def requests_per_solve(self) -> int:
+        """The horizon of protocol rule 7. The bound on the others keeps the core's steps short."""
+        return self.horizon if self.name in ("highs", "paper") else 500

@@ -1,0 +1,58 @@
+"""Stations and the vehicle, as site files and problem files write them."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import Field
+
+from controller import limits
+from controller.model import Side, Station, Vehicle
+from controller.settings.base import Kilograms, Metres, Number, Seconds, Section, Text, Whole
+
+
+class StationSettings(Section):
+    name: Text
+    """What requests and operators call the station."""
+    side: Side
+    """The side of the track that it stands on."""
+    position: Metres
+    """Metres along the track."""
+    number: Annotated[Whole, Field(ge=1, le=limits.MAX_STATIONS)] | None = None
+    """Its number in the PLC. By default its place in the list, from 1."""
+
+    def station(self) -> Station:
+        return Station(self.name, self.side, self.position)
+
+
+class VehicleSettings(Section):
+    capacity: Annotated[Whole, Field(ge=1, le=limits.MAX_DECK_SLOTS)]
+    """Slots on the deck."""
+    mass: Annotated[Kilograms, Field(gt=0)]
+    """Kilograms, empty."""
+    acceleration: Annotated[Number, Field(ge=0.001, le=1000)]
+    """Metres per second squared, for braking too."""
+    max_speed: Annotated[Number, Field(ge=0.001, le=1000)]
+    """Metres per second."""
+    friction: Annotated[Number, Field(ge=0, le=1)]
+    """Rolling coefficient."""
+    transfer_time: Seconds
+    """Seconds for one pickup or one delivery."""
+
+    def vehicle(self) -> Vehicle:
+        return Vehicle(**{name: getattr(self, name) for name in VehicleSettings.model_fields})
+
+
+Stations = Annotated[list[StationSettings], Field(min_length=2, max_length=limits.MAX_STATIONS)]
+
+
+def station_numbers(stations: Sequence[StationSettings]) -> dict[str, int]:
+    """Each station's number in the PLC. Raises ValueError if a name or number repeats."""
+    numbers: dict[str, int] = {}
+    for index, station in enumerate(stations):
+        number = station.number or index + 1
+        if station.name in numbers:
+            raise ValueError(f"stations[{index}].name = {station.name!r}: is used twice")
+        if number in numbers.values():
+            raise ValueError(f"stations[{index}].number = {number}: is used twice")
+        numbers[station.name] = number
+    return numbers
