@@ -1,7 +1,9 @@
 """A request as a user states it, and the checks that turn it into one the plant can serve."""
 
+import json
 import math
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Annotated
 
 from pydantic import AwareDatetime, Field
@@ -28,6 +30,13 @@ class Order(Section):
     deadline: Seconds | None = None
     earliest_at: AwareDatetime | None = None
     deadline_at: AwareDatetime | None = None
+
+    def content(self) -> str:
+        """The order as JSON, the same for any two that mean the same."""
+        fields = self.model_dump(by_alias=True, exclude_none=True)
+        if self.container == self.id:
+            del fields["container"]
+        return json.dumps(fields, ensure_ascii=False, default=datetime.timestamp)
 
     def request(
         self,

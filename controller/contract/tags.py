@@ -1,0 +1,82 @@
+"""The PLC's tags, and where one of them stands on a particular server."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+TagType = Literal["Int16", "UInt16", "Int32", "UInt32", "Int64", "Float", "Double", "String"]
+Values = dict[str, Any]
+"""Tag values by tag name."""
+
+
+@dataclass(frozen=True, slots=True)
+class Tag:
+    name: str
+    type: TagType
+    meaning: str
+    array: bool = False
+
+    @property
+    def allowed_types(self) -> tuple[TagType, ...]:
+        """The types that can hold this tag. An Int32 holds a counter in two's complement."""
+        if self.type == "UInt16":
+            return ("UInt16", "Int16", "Int32", "UInt32", "Int64")
+        if self.type == "UInt32":
+            return ("UInt32", "Int32", "Int64")
+        return ("Double", "Float") if self.type == "Double" else (self.type,)
+
+
+@dataclass(frozen=True, slots=True)
+class Address:
+    """`node` is a node id without its namespace, such as `s="DB"."Tag"` or `i=17`."""
+
+    namespace: str
+    node: str
+    type: TagType
+
+    def encode(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return [self.encode(item) for item in value]
+        return value - 2**32 if self.type == "Int32" and value >= 2**31 else value
+
+    def decode(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return [self.decode(item) for item in value]
+        if self.type == "String":
+            return value or ""  # some servers send an empty string as null
+        return value % 2**32 if self.type == "Int32" else value
+
+
+STATUS_TAGS = (
+    Tag("Heartbeat", "UInt32", "Rises by 1 every 100 ms, counted by the program. Wraps."),
+    Tag("Position", "Double", "Metres along the track."),
+    Tag("Change", "UInt32", "Rises by 1 before, and by 1 after, any change to the tags below."),
+    Tag("Boot", "UInt32", "Takes a new value at each start of the program."),
+    Tag("Owner", "UInt32", "The controller that holds the lease, or 0."),
+    Tag("Mode", "UInt16", "1 automatic, 2 manual."),
+    Tag("Fault", "UInt16", "0, or a fault code."),
+    Tag("Accepted", "UInt32", "The last sequence number taken."),
+    Tag("AcceptedChecksum", "UInt32", "The checksum that came with it."),
+    Tag("Done", "UInt32", "The last sequence number that has ended, however it ended."),
+    Tag("Result", "UInt16", "How it ended. Held until acknowledged, then 0."),
+    Tag("Found", "String", "With result 23, the label of the container that was found."),
+    Tag("DeckCount", "UInt16", "Containers on the deck."),
+    Tag("Deck", "String", "Their labels, north end first. Empty where unknown.", array=True),
+    Tag("Stations", "UInt16", "By station number: 1 in service, plus 2 has room.", array=True),
+)
+COMMAND_TAGS = (
+    Tag("Claim", "UInt32", "The id of the controller that wants the lease."),
+    Tag("Pulse", "UInt32", "The controller's heartbeat. Changes twice a second."),
+    Tag("Ack", "UInt32", "The sequence number whose result the controller has recorded."),
+    Tag("Abort", "UInt32", "The sequence number of a task that an operator wants stopped."),
+    Tag("CmdOperation", "UInt16", "1 pickup, 2 deliver, 3 reset, 4 label."),
+    Tag("CmdStation", "UInt16", "The station's number. For a label, the place on the deck."),
+    Tag("CmdSide", "UInt16", "The station's side: 1 north, 2 south."),
+    Tag("CmdTarget", "UInt32", "The station's position in millimetres."),
+    Tag("CmdSlots", "UInt16", "Slots that the container takes."),
+    Tag("CmdMass", "UInt32", "The container's mass in kilograms, rounded."),
+    Tag("CmdContainer", "String", "The container's label."),
+    Tag("CmdExpiry", "UInt32", "The last heartbeat value at which the command may start."),
+    Tag("CmdChecksum", "UInt32", "Covers the command, the owner, the boot and the deck."),
+    Tag("CmdSeq", "UInt32", "The sequence number. Written last, in a request of its own."),
+)
+TAGS = {tag.name: tag for tag in STATUS_TAGS + COMMAND_TAGS}

@@ -1,0 +1,182 @@
+"""The alarms: what each means, what the controller does meanwhile, and the way back."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Kind(StrEnum):
+    PLC_UNREACHABLE = "PLC_UNREACHABLE"
+    PLC_STOPPED = "PLC_STOPPED"
+    OTHER_CONTROLLER = "OTHER_CONTROLLER"
+    JOURNAL_FAILED = "JOURNAL_FAILED"
+    UNKNOWN_COMMANDS = "UNKNOWN_COMMANDS"
+    DECK_MISMATCH = "DECK_MISMATCH"
+    COMMAND_FAILED = "COMMAND_FAILED"
+    COMMAND_IGNORED = "COMMAND_IGNORED"
+    EMERGENCY_STOP = "EMERGENCY_STOP"
+    TRANSFER_JAMMED = "TRANSFER_JAMMED"
+    PLC_FAULT = "PLC_FAULT"
+    MANUAL_MODE = "MANUAL_MODE"
+    TASK_OVERRUN = "TASK_OVERRUN"
+    SOURCE_EMPTY = "SOURCE_EMPTY"
+    WRONG_CONTAINER = "WRONG_CONTAINER"
+    DESTINATION_FULL = "DESTINATION_FULL"
+    STATION_OUT_OF_SERVICE = "STATION_OUT_OF_SERVICE"
+    SOLVER_FAILED = "SOLVER_FAILED"
+    CLOCK_STEPPED = "CLOCK_STEPPED"
+
+
+class Description(NamedTuple):
+    """`severity` is on OPC UA's scale of 1 to 1000."""
+
+    severity: int
+    meaning: str
+    effect: str
+    remedy: str
+
+
+_NO_TASK = "No task starts."
+_REQUEST_HELD = "The request is held and blocks its queue. Other work goes on."
+_STATION_AVOIDED = "Work that needs the station waits. Other work goes on."
+
+CATALOGUE: dict[Kind, Description] = {
+    Kind.PLC_UNREACHABLE: Description(
+        800,
+        "The PLC cannot be reached, or its tags cannot be used.",
+        "No task starts. The PLC finishes the running one.",
+        "Check the network and the PLC. Work resumes by itself.",
+    ),
+    Kind.PLC_STOPPED: Description(
+        800,
+        "The PLC answers, but its heartbeat stands still.",
+        _NO_TASK,
+        "Put the PLC in RUN. Work resumes by itself.",
+    ),
+    Kind.OTHER_CONTROLLER: Description(
+        900,
+        "Another controller holds this PLC's lease.",
+        "Nothing is written to the PLC.",
+        "Stop the other controller.",
+    ),
+    Kind.JOURNAL_FAILED: Description(
+        900,
+        "The journal cannot be written.",
+        "No task starts, and commands are refused. Nothing accepted is lost.",
+        "Free space on the disk, or make it writable. Work resumes by itself.",
+    ),
+    Kind.UNKNOWN_COMMANDS: Description(
+        900,
+        "The PLC has run commands that this journal does not know.",
+        _NO_TASK,
+        "Cancel the requests whose containers have gone, then confirm the deck.",
+    ),
+    Kind.DECK_MISMATCH: Description(
+        900,
+        "The journal and the PLC disagree about the deck.",
+        _NO_TASK,
+        "Look at the deck, then confirm what it holds.",
+    ),
+    Kind.COMMAND_FAILED: Description(
+        800,
+        "The PLC refused a command, or five in a row came to nothing.",
+        _NO_TASK,
+        "Compare the site file's stations and capacity with the PLC's, then reset.",
+    ),
+    Kind.COMMAND_IGNORED: Description(
+        800,
+        "The PLC has not taken a command that was sent ten times.",
+        "The command is not sent again.",
+        "Check the PLC program and the tag map, then reset.",
+    ),
+    Kind.EMERGENCY_STOP: Description(
+        1000,
+        "An emergency stop has halted the vehicle.",
+        "No task starts. The interrupted one is planned again.",
+        "Make the track safe, release the stop, then reset.",
+    ),
+    Kind.TRANSFER_JAMMED: Description(
+        900,
+        "A container is stuck between the deck and a station.",
+        _NO_TASK,
+        "Free it, then reset. If it went through rather than back, confirm the deck.",
+    ),
+    Kind.PLC_FAULT: Description(
+        900,
+        "The PLC reports a fault of its own.",
+        _NO_TASK,
+        "Look the code up in the vehicle's manual, mend the cause, then reset.",
+    ),
+    Kind.MANUAL_MODE: Description(
+        500,
+        "The vehicle is in manual mode.",
+        _NO_TASK,
+        "Switch to automatic. If containers were moved by hand, confirm the deck.",
+    ),
+    Kind.TASK_OVERRUN: Description(
+        700,
+        "A task is taking far longer than computed.",
+        "The controller waits for it.",
+        "Look at the vehicle. A reset stops the task, which is then planned again.",
+    ),
+    Kind.SOURCE_EMPTY: Description(
+        600,
+        "No container stood at the station.",
+        _REQUEST_HELD,
+        "Release the request once its container is there, or cancel it.",
+    ),
+    Kind.WRONG_CONTAINER: Description(
+        600,
+        "Another container stood at the head of the queue.",
+        _REQUEST_HELD,
+        "Put the queue in order and release the request, or cancel it.",
+    ),
+    Kind.DESTINATION_FULL: Description(
+        500,
+        "A station that a container is bound for has no room.",
+        _STATION_AVOIDED,
+        "Clear the station, and work resumes by itself. Or redirect the request.",
+    ),
+    Kind.STATION_OUT_OF_SERVICE: Description(
+        400,
+        "An operator or the PLC has taken a station out of service, or it keeps failing.",
+        _STATION_AVOIDED,
+        "Put the station back in service, or redirect its requests.",
+    ),
+    Kind.SOLVER_FAILED: Description(
+        300,
+        "A solve hung, died or failed.",
+        "Work goes on, on the last plan or a cheap one.",
+        "It clears with the next good solve. If it stays, read the log.",
+    ),
+    Kind.CLOCK_STEPPED: Description(
+        200,
+        "The wall clock has jumped.",
+        "Work goes on. Each request keeps the time that it had left.",
+        "Check the time service, then acknowledge.",
+    ),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    """`subject` is the request or station concerned, if the alarm has one."""
+
+    kind: Kind
+    subject: str
+    detail: str
+    raised_at: float = 0.0
+    acknowledged: bool = False
+
+    @property
+    def id(self) -> str:
+        return f"{self.kind}:{self.subject}" if self.subject else str(self.kind)
+
+    @property
+    def description(self) -> Description:
+        return CATALOGUE[self.kind]
+
+    @property
+    def message(self) -> str:
+        """What happened, and what to do."""
+        return f"{self.detail}. {self.description.remedy}"

@@ -1,0 +1,89 @@
+"""What an operator or a warehouse system can ask for."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from controller import limits
+from controller.orders import Order
+from controller.settings.base import Seconds, Section, Text
+
+DeckIds = Annotated[tuple[Text, ...], Field(max_length=limits.MAX_DECK_SLOTS)]
+
+
+class OperatorCommand(Section):
+    name: ClassVar[str]
+
+
+class Submit(OperatorCommand):
+    """All of the orders or none. `aboard` names those already on the deck, north end first."""
+
+    name = "submit"
+    orders: Annotated[tuple[Order, ...], Field(max_length=limits.MAX_WAITING_REQUESTS)]
+    aboard: DeckIds = ()
+
+
+class Cancel(OperatorCommand):
+    name = "cancel"
+    id: Text
+
+
+class Hold(OperatorCommand):
+    name = "hold"
+    id: Text
+
+
+class Release(OperatorCommand):
+    name = "release"
+    id: Text
+
+
+class Redirect(OperatorCommand):
+    name = "redirect"
+    id: Text
+    to: Text
+
+
+class SetDeadline(OperatorCommand):
+    """Due in so many seconds from now; with None, as a request with no deadline would be."""
+
+    name = "deadline"
+    id: Text
+    due_in: Seconds | None
+
+
+class Pause(OperatorCommand):
+    name = "pause"
+
+
+class Resume(OperatorCommand):
+    name = "resume"
+
+
+class CloseStation(OperatorCommand):
+    name = "close-station"
+    station: Text
+
+
+class OpenStation(OperatorCommand):
+    name = "open-station"
+    station: Text
+
+
+class Reset(OperatorCommand):
+    name = "reset"
+
+
+class Acknowledge(OperatorCommand):
+    """`alarm` is an alarm's id, or a kind, or empty for every alarm."""
+
+    name = "acknowledge"
+    alarm: Annotated[str, Field(max_length=2 * limits.MAX_TEXT_LENGTH)] = ""
+
+
+class ConfirmDeck(OperatorCommand):
+    """What lies on the deck, north end first, and what became of any that no longer does."""
+
+    name = "confirm-deck"
+    deck: DeckIds
+    missing: Literal["delivered", "cancelled", "waiting"] | None = None

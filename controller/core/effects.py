@@ -1,0 +1,50 @@
+"""What the core asks its shell to do."""
+
+from dataclasses import dataclass
+
+from controller.contract.tags import Values
+from controller.core.ledger import Entry, Ledger
+from controller.planning.job import Job
+
+ACCEPTED = "accepted"
+UNAVAILABLE = "unavailable: "
+"""Starts a refusal that is no fault of the command: the same one may succeed later."""
+
+
+@dataclass(frozen=True, slots=True)
+class Audit:
+    user: str
+    command: str
+    arguments: str
+    result: str
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """Commit this to the journal. If that fails, nothing else of the step may happen."""
+
+    ledger: Ledger
+    entries: tuple[Entry, ...]
+    audit: Audit | None
+    at: float
+
+
+@dataclass(frozen=True, slots=True)
+class WritePlc:
+    """Write the groups in order, each only once all before it have succeeded.
+
+    A write may be lost. The core repeats those that matter until the PLC shows them.
+    """
+
+    groups: tuple[Values, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class StartSolve:
+    """Answer with Solved or SolveFailed."""
+
+    id: int
+    job: Job
+
+
+Effect = WritePlc | StartSolve

@@ -1,0 +1,63 @@
+"""When a solve starts, on what, and what becomes of its answer."""
+
+import math
+
+from controller.core import outlook
+from controller.core.effects import StartSolve
+from controller.core.events import Solved, SolveFailed
+from controller.core.state import Offer, Solve
+from controller.core.turn import Turn
+from controller.planning.horizon import within_horizon
+from controller.planning.job import Job
+
+_SHARE_OF_TASK = 0.8
+"""How much of the running task's remaining time a solve may use, so that it lands before."""
+
+
+def start_if_wanted(turn: Turn) -> None:
+    state, policy = turn.state, turn.policy
+    # Rule 1. A solve under way is left to finish. Triggers meanwhile merge into one flag.
+    if state.solve or not state.solve_wanted or outlook.position(state) is None:
+        return
+    turn.set(solve_wanted=False)
+    # Rule 2, then rule 7.
+    problem = within_horizon(outlook.upcoming(policy, state, turn.now), policy.horizon)
+    if not problem.requests:
+        return
+
+    committed = outlook.committed(state)
+    solve = Solve(state.solves + 1, basis=state.tasks_ended + (committed is not None))
+    earlier = state.offer.tasks if state.offer else state.plan
+    limit = _time_limit(turn, until=problem.clock)
+    job = Job(problem, policy.planner, limit, tuple(t for t in earlier if t != committed))
+    turn.set(solve=solve, solves=solve.id)
+    turn.effects.append(StartSolve(solve.id, job))
+    start = f"the end of {committed}" if committed else "where the vehicle stands"
+    turn.say(f"solve {solve.id} started on {len(problem.requests)} requests, from {start}")
+
+
+def conclude(turn: Turn, event: Solved | SolveFailed) -> None:
+    solve = turn.state.solve
+    if solve is None or solve.id != event.id:
+        turn.say(f"solve {event.id} ignored: nothing waits for it")
+        return
+    turn.set(solve=None, review_at=-math.inf)
+    if isinstance(event, SolveFailed):
+        turn.set(solver_error=event.error)
+        turn.say(f"solve {solve.id} failed: {event.error}")
+        return
+    plan = event.plan
+    offer = Offer(plan.tasks, solve.basis, f"solve {solve.id}", plan.optimal)
+    turn.set(offer=offer, last_plan=plan, solver_error="")
+    turn.say(
+        f"solve {solve.id} offers {len(plan.tasks)} tasks, "
+        f"{'optimal' if plan.optimal else 'feasible'}, after {plan.solve_seconds:.2f} s"
+    )
+
+
+def _time_limit(turn: Turn, until: float) -> float:
+    policy, state = turn.policy, turn.state
+    if state.halt:
+        return policy.time_limit_s
+    left = (until - turn.now) * min(state.pace, 1.0) / policy.speed
+    return min(policy.time_limit_s, max(policy.shortest_solve_s, left * _SHARE_OF_TASK))

@@ -1,0 +1,83 @@
+"""Everything that the core knows. Only the ledger outlives the process."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from controller.contract.messages import Snapshot
+from controller.core.alarms import Alarm
+from controller.core.ledger import Ledger
+from controller.model import Task
+from controller.planning.job import Plan
+
+
+class Phase(StrEnum):
+    OFFLINE = "offline"
+    HOLD = "hold"
+    FAULT = "fault"
+    MANUAL = "manual"
+    PAUSED = "paused"
+    RUNNING = "running"
+    IDLE = "idle"
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """`snapshot` is the last one seen. It is current only while `connected`."""
+
+    snapshot: Snapshot | None = None
+    connected: bool = False
+    error: str = ""
+    connected_at: float = -math.inf
+    beat_at: float = -math.inf
+    pulse: int = 0
+    pulsed_at: float = -math.inf
+    written_at: float = -math.inf
+    sends: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Solve:
+    """`basis` counts the tasks that will have ended in the state that the solve starts from."""
+
+    id: int
+    basis: int
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """A plan that waits to be adopted."""
+
+    tasks: tuple[Task, ...]
+    basis: int
+    source: str
+    optimal: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    ledger: Ledger = field(default_factory=Ledger)
+    link: Link = Link()
+    halt: Phase | None = Phase.OFFLINE
+    journal_error: str = ""
+    alarms: Mapping[str, Alarm] = field(default_factory=dict)
+    clock_step_s: float = 0.0
+
+    plan: tuple[Task, ...] = ()
+    """The tasks still to be done, the running one included."""
+    plan_optimal: bool = False
+    offer: Offer | None = None
+    tasks_ended: int = 0
+    unloading: bool = False
+    review_at: float = -math.inf
+    """When a free vehicle next looks for a task."""
+    planless_since: float | None = None
+    pace: float = 1.0
+    """The last task's true duration over its computed one."""
+
+    solve: Solve | None = None
+    solve_wanted: bool = True
+    solves: int = 0
+    last_plan: Plan | None = None
+    solver_error: str = ""

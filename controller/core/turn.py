@@ -1,0 +1,72 @@
+"""The scratch pad of one step. The state that the step was given is never changed."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from controller.core.alarms import Kind
+from controller.core.effects import Audit, Effect
+from controller.core.ledger import Entry, Ledger, Status
+from controller.core.policy import Policy
+from controller.core.state import State
+from controller.model.route import lateness
+
+
+@dataclass(slots=True)
+class Turn:
+    policy: Policy
+    state: State
+    now: float
+    effects: list[Effect] = field(default_factory=list)
+    reasons: list[str] = field(default_factory=list)
+    entries: dict[str, Entry] = field(default_factory=dict)
+    audit: Audit | None = None
+
+    @property
+    def ledger(self) -> Ledger:
+        return self.state.ledger
+
+    def say(self, reason: str) -> None:
+        self.reasons.append(reason)
+
+    def set(self, **changes: Any) -> None:
+        self.state = replace(self.state, **changes)
+
+    def link(self, **changes: Any) -> None:
+        self.set(link=replace(self.state.link, **changes))
+
+    def book(self, **changes: Any) -> None:
+        """Change the ledger, and so the journal."""
+        if any(getattr(self.ledger, name) != value for name, value in changes.items()):
+            self.set(ledger=replace(self.ledger, **changes))
+
+    def put(self, *entries: Entry) -> None:
+        """Add or change requests. A finished one leaves the ledger, and lives in the journal."""
+        requests = dict(self.ledger.requests)
+        for entry in entries:
+            self.entries[entry.request.id] = requests[entry.request.id] = entry
+            if entry.status.finished:
+                del requests[entry.request.id]
+        self.set(ledger=replace(self.ledger, requests=requests))
+
+    def mark(self, id: str, status: Status) -> None:
+        """Move a request on, which also ends any alarm about its container's place in a queue."""
+        entry, totals = self.ledger.requests[id], self.ledger.totals
+        self.put(replace(entry, status=status, finished_at=self.now if status.finished else None))
+        self.unlatch(Kind.SOURCE_EMPTY, id)
+        self.unlatch(Kind.WRONG_CONTAINER, id)
+        if status is Status.DELIVERED:
+            late = totals.lateness + lateness(entry.request, self.now)
+            self.book(totals=replace(totals, delivered=totals.delivered + 1, lateness=late))
+        elif status is Status.CANCELLED:
+            self.book(totals=replace(totals, cancelled=totals.cancelled + 1))
+
+    def latch(self, kind: Kind, detail: str, subject: str = "") -> None:
+        self.book(latched={**self.ledger.latched, (kind, subject): detail})
+
+    def unlatch(self, kind: Kind, subject: str = "") -> None:
+        self.book(latched={k: v for k, v in self.ledger.latched.items() if k != (kind, subject)})
+
+    def replan(self) -> None:
+        """Something that plans depend on has changed."""
+        self.set(solve_wanted=True, review_at=-math.inf)

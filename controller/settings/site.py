@@ -1,0 +1,46 @@
+"""The whole site file."""
+
+from pathlib import Path
+from typing import Annotated, Any, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, Field, model_validator
+
+from controller.settings.base import Section, SitePath, Whole
+from controller.settings.hmi import HmiSettings
+from controller.settings.planner import PlannerSettings
+from controller.settings.plant import Stations, VehicleSettings, station_numbers
+from controller.settings.plc import PlcSettings
+from controller.settings.web import WebSettings
+
+_NO_KEYS: Any = {}
+"""An absent section is validated as an empty one, so that its default paths are resolved too."""
+
+
+def _time_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError("must be an IANA time zone, such as Asia/Singapore") from None
+    return name
+
+
+class Site(Section):
+    state_dir: SitePath = Path("state")
+    """The folder of the journal. Relative paths start from the site file."""
+    retention_days: Annotated[Whole, Field(ge=1, le=3650)] = 90
+    """Days that finished requests and operators' commands stay in the journal."""
+    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = None
+    """The zone of dates and times in request lists and exports. By default the machine's."""
+    stations: Stations
+    """The stations, in any order."""
+    vehicle: VehicleSettings
+    plc: PlcSettings = Field(default=_NO_KEYS)
+    hmi: HmiSettings = Field(default=_NO_KEYS)
+    web: WebSettings = Field(default=_NO_KEYS)
+    planner: PlannerSettings = Field(default=_NO_KEYS)
+
+    @model_validator(mode="after")
+    def _stations_are_distinct(self) -> Self:
+        station_numbers(self.stations)
+        return self

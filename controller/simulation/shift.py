@@ -1,0 +1,133 @@
+"""Run a shift on virtual time. Planning takes none of it."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from controller.core.commands import Submit
+from controller.core.effects import ACCEPTED, StartSolve
+from controller.core.events import Commanded, Event, Observed, Solved
+from controller.core.policy import Policy
+from controller.core.state import State
+from controller.core.step import step
+from controller.errors import InputError, RgvError
+from controller.model import Cost, Request, Shift, Task
+from controller.orders import Order
+from controller.planning.job import Job, Plan
+from controller.settings.planner import PlannerSettings
+from controller.simulation.ideal_plc import IdealPlc
+
+
+@dataclass(frozen=True, slots=True)
+class TimedTask:
+    task: Task
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, slots=True)
+class ShiftRun:
+    tasks: tuple[TimedTask, ...]
+    cost: Cost
+
+
+def run_shift(
+    shift: Shift,
+    planner: PlannerSettings,
+    solver: Callable[[Job], Plan],
+    on_progress: Callable[[int], None] = lambda delivered: None,
+) -> ShiftRun:
+    """Only the shift's own deadlines count: `max_wait` does not apply."""
+    return _Run(shift, planner, solver).to_the_end(on_progress)
+
+
+def submission(requests: list[Request], now: float, *, aboard: bool = False) -> Submit:
+    """A shift's requests as a warehouse system would submit them at `now`.
+
+    A label can come back within a shift, so each container goes by its request's id.
+    """
+
+    def from_now(moment: float) -> float | None:
+        return None if moment in (0, math.inf) else moment - now
+
+    orders = tuple(
+        # Unchecked, because a deadline that has already passed is a negative number of seconds.
+        Order.model_construct(
+            id=r.id,
+            origin=r.origin.name,
+            destination=r.destination.name,
+            mass=r.mass,
+            slots=r.slots,
+            earliest=from_now(r.earliest),
+            deadline=None if r.deadline == math.inf else r.deadline - now,
+        )
+        for r in requests
+    )
+    return Submit(orders=orders, aboard=tuple(r.id for r in requests if aboard))
+
+
+class _Run:
+    def __init__(self, shift: Shift, planner: PlannerSettings, solver: Callable[[Job], Plan]):
+        self.shift, self.solver = shift, solver
+        self.policy = Policy(
+            shift.vehicle,
+            {station.name: station for station in shift.stations},
+            {station.name: index + 1 for index, station in enumerate(shift.stations)},
+            planner.name,
+            planner.requests_per_solve,
+            time_limit_s=planner.time_limit,
+            shortest_solve_s=planner.time_limit,
+            patience_s=math.inf,
+            label_bytes=256,
+        )
+        self.plc = IdealPlc(self.policy, shift.position, tuple(r.id for r in shift.deck))
+        self.state, self.now = State(), 0.0
+        self.solves: deque[StartSolve] = deque()
+        self.tasks: list[TimedTask] = []
+
+    def to_the_end(self, on_progress: Callable[[int], None]) -> ShiftRun:
+        arrivals = deque(self.shift.arrivals)
+        self.submit(submission(list(self.shift.deck), 0.0, aboard=True))
+        self.handle(Observed(self.plc.snapshot(0.0)))
+        while arrivals or self.state.ledger.requests:
+            if self.now == math.inf:
+                raise RgvError("the simulated shift has stalled with requests still open")
+            due = []
+            while arrivals and arrivals[0].release <= self.now:
+                due.append(arrivals.popleft())
+            if due:
+                self.submit(submission(due, self.now))
+            self.handle(Observed(self.plc.snapshot(self.now)))
+            on_progress(self.state.ledger.totals.delivered)
+            wake = math.inf if self.state.ledger.intent else self.state.review_at
+            release = arrivals[0].release if arrivals else math.inf
+            self.now = max(self.now, min(self.plc.ends_at, wake, release))
+        totals, finish = self.state.ledger.totals, self.tasks[-1].end if self.tasks else 0.0
+        cost = Cost(totals.energy, totals.distance, totals.lateness, finish)
+        return ShiftRun(tuple(self.tasks), cost)
+
+    def submit(self, command: Submit) -> None:
+        reply = self.handle(Commanded(command, "shift"))
+        if reply != ACCEPTED:
+            raise InputError(str(reply))
+
+    def handle(self, event: Event) -> str | None:
+        """One step, then each solve that it leads to, all in the same instant."""
+        reply = self.step(event)
+        while self.solves:
+            solve = self.solves.popleft()
+            self.step(Solved(solve.id, self.solver(solve.job)))
+        return reply
+
+    def step(self, event: Event) -> str | None:
+        before = self.state.ledger.intent
+        result = step(self.policy, self.state, event, self.now)
+        self.state = result.state
+        self.solves.extend(e for e in result.effects if isinstance(e, StartSolve))
+        intent = self.state.ledger.intent
+        if before and before.task and intent is not before:
+            self.tasks.append(TimedTask(before.task, before.issued_at, self.now))
+        if intent:
+            self.plc.take(intent)
+        return result.reply
