@@ -1,32 +1,84 @@
 """The two baselines. They cost little, so the control core also falls back on them."""
 
-from controller.model import Problem, Route
+import math
+from bisect import bisect_left, insort
+from collections.abc import Callable
+
+from controller.model import Problem, Request, Route
+from controller.model import deck as decks
+
+
+class _Heads:
+    """The head of each queue, sorted by a key and then arrival, so that no step scans them all."""
+
+    def __init__(self, problem: Problem, key: Callable[[Request], float]) -> None:
+        self.sorted: list[tuple[float, int]] = []
+        self._waiting, self._key = problem.waiting, key
+        self._behind: dict[int, int] = {}
+        last: dict[str, int] = {}
+        for arrival, request in enumerate(problem.waiting):
+            if request.origin.name in last:
+                self._behind[last[request.origin.name]] = arrival
+            else:
+                self._add(arrival)
+            last[request.origin.name] = arrival
+
+    def take(self, arrival: int) -> Request:
+        request = self._waiting[arrival]
+        del self.sorted[bisect_left(self.sorted, (self._key(request), arrival))]
+        if arrival in self._behind:
+            self._add(self._behind[arrival])
+        return request
+
+    def _add(self, arrival: int) -> None:
+        insort(self.sorted, (self._key(self._waiting[arrival]), arrival))
 
 
 def rule(problem: Problem) -> Route:
     """The paper's baseline: load by earliest deadline while anything fits, then unload it all."""
-    route = Route(problem)
-    arrival = {request.id: index for index, request in enumerate(problem.waiting)}
+    route, heads = Route(problem), _Heads(problem, lambda r: r.deadline)
     if problem.unloading:
         route.unload()
     while not route.finished:
-        while heads := route.loadable():
-            route.do(min(heads, key=lambda r: (r.deadline, arrival[r.id])).pickup)
-        route.unload()
+        fits = (a for _, a in heads.sorted if _can_load(route, problem.waiting[a]))
+        arrival = next(fits, None) if _has_room(route) else None
+        if arrival is None:
+            route.unload()
+        else:
+            route.do(heads.take(arrival).pickup)
     return route
 
 
 def nearest(problem: Problem) -> Route:
     """Always the nearest legal task. Ties: deliveries, north before south, then arrival."""
-    route = Route(problem)
-    arrival = {request.id: index for index, request in enumerate(problem.waiting)}
+    route, heads = Route(problem), _Heads(problem, lambda r: r.origin.position)
     while not route.finished:
-        heads = sorted(route.loadable(), key=lambda r: arrival[r.id])
-        tasks = [r.delivery for r in route.deliverable()] + [r.pickup for r in heads]
-        route.do(min(tasks, key=route.distance_to))
+        delivery = min(
+            (r.delivery for r in route.deliverable()), key=route.distance_to, default=None
+        )
+        # The least (distance, arrival) so far. A delivery wins a tie, as if it had come first.
+        best = (route.distance_to(delivery) if delivery else math.inf, -1)
+        here = bisect_left(heads.sorted, (route.position, -1))
+        for outwards in (range(here, len(heads.sorted)), range(here - 1, -1, -1)):
+            for index in outwards if _has_room(route) else ():
+                position, arrival = heads.sorted[index]
+                choice = (abs(position - route.position), arrival)
+                if choice[0] > best[0]:
+                    break
+                if choice < best and _can_load(route, problem.waiting[arrival]):
+                    best = choice
+        route.do(delivery if delivery and best[1] < 0 else heads.take(best[1]).pickup)
     return route
 
 
 def cheap(problem: Problem) -> Route:
     """The better of the two baselines."""
     return min(nearest(problem), rule(problem), key=lambda route: route.cost.rank)
+
+
+def _has_room(route: Route) -> bool:
+    return decks.slots_used(route.deck) < route.vehicle.capacity
+
+
+def _can_load(route: Route, request: Request) -> bool:
+    return decks.can_load(route.deck, request, route.vehicle.capacity)

@@ -1,23 +1,59 @@
 """What goes to a planner, and what comes back."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 from controller.model import Cost, Problem, Task
+
+PLANNERS = ("highs", "rule", "nearest")
+
+
+class Objective(StrEnum):
+    """What a planner minimises once lateness is least."""
+
+    ENERGY = "energy"
+    DISTANCE = "distance"
+
+    def rank(self, cost: Cost) -> tuple[float, ...]:
+        lateness, energy = cost.rank
+        if self is Objective.DISTANCE:
+            return lateness, round(cost.distance, 6), energy
+        return lateness, energy
+
+
+class Inequalities(StrEnum):
+    """The paper's three groups of valid inequalities, in its order."""
+
+    GENERIC = "generic"
+    LIFO = "lifo"
+    FIFO = "fifo"
 
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    """`start` is an earlier plan to build on. It may be stale or cover only some requests."""
+    """`start` is an earlier plan to build on. It may be stale or cover only some requests.
+
+    `work_limit` counts the search's states. With it, `auto` shares out its effort by that count
+    and not by the clock, so a job with the same `seed` gives the same plan on any machine that
+    finishes within the time limit. Only `paper` reads `inequalities`.
+    """
 
     problem: Problem
     planner: str
     time_limit_s: float
     start: tuple[Task, ...] = ()
+    objective: Objective = Objective.ENERGY
+    seed: int = 0
+    work_limit: int | None = None
+    inequalities: frozenset[Inequalities] = frozenset(Inequalities)
 
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """A legal plan for the whole of a job's problem. `lower_bound` is on energy."""
+    """A legal plan for the whole of a job's problem.
+
+    No plan that is as punctual as this one takes less energy than `lower_bound`.
+    """
 
     tasks: tuple[Task, ...]
     cost: Cost

@@ -1,0 +1,114 @@
+"""`rgv plan`: sequence the requests of one file."""
+
+import argparse
+import os
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from controller.cli.options import Commands, add_command, add_config, add_json, positive
+from controller.errors import InputError
+from controller.planning.job import PLANNERS, Job, Objective, Plan
+
+if TYPE_CHECKING:
+    from controller.model import Shift
+    from controller.settings.planner import PlannerSettings
+
+DEFAULT_TIME_LIMIT_S = 10.0
+_GRACE_S = 0.15
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "plan", _plan, "plan a file of requests, all waiting at once")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a problem or a shift, as JSON")
+    add_config(parser, required=False)
+    parser.add_argument(
+        "--planner", choices=PLANNERS, help=f"default: the site's, or else {PLANNERS[0]}"
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=positive,
+        metavar="S",
+        help=f"most seconds to take (default: the site's, or else {DEFAULT_TIME_LIMIT_S:g})",
+    )
+    parser.add_argument(
+        "--objective",
+        choices=[objective.value for objective in Objective],
+        default=Objective.ENERGY.value,
+        help="what to minimise once lateness is least (default: energy)",
+    )
+    add_json(parser)
+
+
+def load_shift(file: Path, config: Path | None) -> "Shift":
+    """The plant and the requests that FILE and --config describe."""
+    from controller.files.shift import read_shift
+
+    return read_shift(file)
+
+
+def planner_settings(config: Path | None, **given: object) -> "PlannerSettings":
+    """The site's [planner] section, or the defaults, under those options that were given."""
+    from controller.settings.base import validated
+    from controller.settings.planner import PlannerSettings
+
+    values: dict[str, object] = {}
+    if config is not None:
+        from controller.files.site import read_site
+
+        values = read_site(config).planner.model_dump()
+    values |= {key: value for key, value in given.items() if value is not None}
+    return validated(PlannerSettings, values)
+
+
+def _plan(arguments: argparse.Namespace) -> None:
+    began = time.monotonic()
+    from controller.planning import printout
+    from controller.planning.solve import load
+
+    limit = arguments.time_limit or (None if arguments.config else DEFAULT_TIME_LIMIT_S)
+    settings = planner_settings(arguments.config, name=arguments.planner, time_limit=limit)
+    objective = Objective(arguments.objective)
+    if objective is not Objective.ENERGY and settings.name in ("rule", "nearest"):
+        raise InputError(f"--objective {objective}: the {settings.name} planner minimises nothing")
+    problem = load_shift(arguments.file, arguments.config).problem()
+    load(settings.name)
+
+    # The limit is the user's, so start-up comes out of it, down to a fair share for the solve.
+    left = max(settings.time_limit - (time.monotonic() - began), settings.time_limit / 4)
+    plan, overran = _solve_within_limit(Job(problem, settings.name, left, objective=objective))
+    print(printout.as_json(plan) if arguments.json else printout.as_text(problem, plan))
+    if overran:
+        # HiGHS cannot be interrupted, and would crash an interpreter that shut down around it.
+        sys.stdout.flush()
+        os._exit(0)
+
+
+def _solve_within_limit(job: Job) -> tuple[Plan, bool]:
+    """The best plan at the time limit, and whether the planner is still running."""
+    import threading
+    from concurrent.futures import Future
+
+    from controller.planning.solve import Solving
+
+    ends_at = time.monotonic() + job.time_limit_s + _GRACE_S
+    solving = Solving(job)
+    outcome: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            solving.run()
+            outcome.set_result(None)
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    try:
+        outcome.result(max(ends_at - time.monotonic(), _GRACE_S))
+    except TimeoutError:
+        return solving.plan(), True
+    except KeyboardInterrupt:
+        print("rgv: interrupted", file=sys.stderr, flush=True)
+        os._exit(1)
+    return solving.plan(), False

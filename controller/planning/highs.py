@@ -1,0 +1,122 @@
+"""The `highs` planner: a path through the deck-state graph, as a MILP.
+
+An arc's cost is a constant and no arc leads to a conflict, so neither needs a big-M. The flow
+on the arcs is continuous. HiGHS branches on which task follows which, and that fixes the flow.
+"""
+
+import numpy as np
+
+from controller.planning.deckgraph import DeckGraph, deck_graph
+from controller.planning.incumbent import Incumbent
+from controller.planning.milp import Model, Options
+from controller.planning.sequencing import Sequencing, cost_unit
+from controller.planning.tables import Floats, Ints, Tables
+
+MAX_ARCS = 60_000
+
+_OPTIONS: Options = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "presolve": "off",
+}
+
+
+def improve(incumbent: Incumbent) -> None:
+    tables = Tables(incumbent.job.problem, incumbent.job.objective)
+    if not tables.n:
+        return incumbent.prove()
+    graph = deck_graph(tables, MAX_ARCS)
+    if graph is None:
+        return None
+    # Time makes the model much harder, and most deadlines are slack. So it is left out first:
+    # if the cheapest route of all is on time, that route is the answer.
+    share = 0.5 if tables.timed else 1.0
+    _Formulation(tables, graph).sequencing().optimise(incumbent, share * incumbent.seconds_left)
+    if tables.timed and not incumbent.plan.optimal:
+        timed = _Formulation(tables, graph).sequencing(timed=True)
+        timed.optimise(incumbent, incumbent.seconds_left)
+    return None
+
+
+class _Formulation:
+    def __init__(self, tables: Tables, graph: DeckGraph) -> None:
+        self.tables, self.model, self.unit = tables, Model(), cost_unit(tables)
+        model, size = self.model, tables.start + 1
+        flow = model.variables(len(graph.cost), cost=graph.cost / self.unit, upper=1.0)
+        stop = model.variables(len(graph.empty), upper=1.0)
+        supply = np.arange(len(graph.task)) == 0
+        balance = model.rows(len(supply), supply * 1.0, supply * 1.0)
+        model.fill(balance[graph.tail], flow)
+        model.fill(balance[graph.head], flow, -1.0)
+        model.fill(balance[graph.empty], stop)
+
+        pairs = graph.task[graph.tail] * size + graph.task[graph.head]
+        pairs, pair = np.unique(pairs, return_inverse=True)
+        self.before, self.after = np.divmod(pairs, size)
+        self.follows = model.variables(len(pairs), upper=1.0, integer=True)
+        link = model.rows(len(pairs), 0.0, 0.0)
+        model.fill(link[pair], flow)
+        model.fill(link, self.follows, -1.0)
+
+        self.tasks = np.arange(tables.aboard, tables.start)
+        once = model.rows(len(self.tasks), 1.0, 1.0)
+        model.fill(once[self.after - tables.aboard], self.follows)
+
+    def sequencing(self, *, timed: bool = False) -> Sequencing:
+        self._order()
+        late = self._time() if timed else np.zeros(0, np.intp)
+        steps = zip(self.before.tolist(), self.after.tolist(), strict=True)
+        follows = dict(zip(steps, self.follows.tolist(), strict=True))
+        return Sequencing(self.tables, self.model, follows, late, self.unit, _OPTIONS)
+
+    def _order(self) -> None:
+        """Number the tasks along the route, which rules out subtours and keeps the queues."""
+        tables, model, count = self.tables, self.model, len(self.tasks)
+        rank = self._accumulate(np.ones(len(self.follows)), count, waiting=False)
+        for r in range(tables.aboard, tables.n):
+            model.row([(rank[tables.n + r], 1.0), (rank[r], -1.0)], lower=1.0)
+            if tables.ahead[r] >= 0:
+                model.row([(rank[r], 1.0), (rank[tables.ahead[r]], -1.0)], lower=1.0)
+
+    def _time(self) -> Ints:
+        tables, model, n = self.tables, self.model, self.tables.n
+        seconds = tables.seconds[tables.place[self.before], tables.place[self.after]]
+        done = self._accumulate(seconds, tables.latest_finish, waiting=bool(tables.earliest.any()))
+        model.lower[done[n : 2 * n]] = tables.earliest
+        for r in range(tables.aboard, n):
+            direct = tables.seconds[tables.place[r], tables.place[n + r]]
+            model.row([(done[n + r], 1.0), (done[r], -1.0)], lower=direct)
+        due = np.flatnonzero(np.isfinite(tables.deadline))
+        late = model.variables(len(due))
+        rows = model.rows(len(due), upper=tables.deadline[due])
+        model.fill(rows, done[n + due])
+        model.fill(rows, late, -1.0)
+        return late
+
+    def _accumulate(self, step: Floats, most: float, *, waiting: bool) -> Ints:
+        """A column for each task, holding the sum of `step` along the route up to that task.
+
+        The sum is carried as a flow on the pairs, which is far tighter than a big-M row for each.
+        """
+        model, size = self.model, self.tables.start + 1
+        total = model.variables(size, upper=most)
+        carried = model.variables(len(step), upper=np.where(self.before == size - 1, 0.0, most))
+        only_if_used = model.rows(len(step), upper=0.0)
+        model.fill(only_if_used, carried)
+        model.fill(only_if_used, self.follows, step - most)
+        arrive = model.rows(size, 0.0, np.inf if waiting else 0.0)
+        model.fill(arrive, total)
+        model.fill(arrive[self.after], carried, -1.0)
+        model.fill(arrive[self.after], self.follows, -step)
+        # A task passes its whole total on, unless it is the last.
+        leave = model.rows(size, upper=most)
+        model.fill(leave, total)
+        model.fill(leave[self.before], carried, -1.0)
+        model.fill(leave[self.before], self.follows, most)
+        no_more = model.rows(size, lower=0.0)
+        model.fill(no_more, total)
+        model.fill(no_more[self.before], carried, -1.0)
+        return total

@@ -1,0 +1,45 @@
+"""The best plan of a solve so far, and what has been proven about it."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+
+from controller.model import Cost, Route, Task, replay
+from controller.planning.job import Job, Objective, Plan
+
+
+class Incumbent:
+    """Planners offer plans here, and each is replayed on the deck model before it is kept.
+
+    `plan` is replaced whole, so another thread may read it at any moment.
+    """
+
+    def __init__(self, job: Job, first: Route, ends_at: float) -> None:
+        self.job = job
+        self.ends_at = ends_at
+        self.plan = Plan(tuple(first.tasks), first.cost)
+
+    @property
+    def seconds_left(self) -> float:
+        return self.ends_at - time.monotonic()
+
+    def offer(self, tasks: Iterable[Task]) -> Cost:
+        """Keep the plan if it is the best yet. Returns its cost either way."""
+        tasks = tuple(tasks)
+        cost = replay(self.job.problem, tasks)
+        rank = self.job.objective.rank
+        if rank(cost) < rank(self.plan.cost):
+            self.plan = replace(self.plan, tasks=tasks, cost=cost)
+        return cost
+
+    def bound_energy(self, joules: float) -> None:
+        self.plan = replace(self.plan, lower_bound=max(joules, self.plan.lower_bound or 0.0))
+
+    def bound_objective(self, value: float) -> None:
+        """Record a bound on the job's objective. Only one on energy is reported."""
+        if self.job.objective is Objective.ENERGY:
+            self.bound_energy(min(value, self.plan.cost.energy))
+
+    def prove(self) -> None:
+        self.bound_objective(self.plan.cost.energy)
+        self.plan = replace(self.plan, optimal=True)

@@ -1,0 +1,131 @@
+"""A sparse linear model, and the only door to HiGHS."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from controller.planning.tables import Floats, Ints
+
+Terms = Iterable[tuple[int, float]]
+Options = Mapping[str, bool | int | float | str]
+
+RELATIVE_GAP = 1e-7
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """`values` is empty if HiGHS found no solution, and the duals are unless it solved an LP."""
+
+    optimal: bool
+    bound: float
+    values: Floats
+    row_duals: Floats
+    reduced_costs: Floats
+
+
+class Model:
+    """Minimise a linear cost. It is gathered in arrays, which HiGHS takes far faster than terms."""
+
+    def __init__(self) -> None:
+        self.cost: Floats = np.zeros(0)
+        self.lower: Floats = np.zeros(0)
+        self.upper: Floats = np.zeros(0)
+        self._integer = np.zeros(0, np.int32)
+        self._row_lower: list[float] = []
+        self._row_upper: list[float] = []
+        self._blocks: list[Floats] = []
+        self._entries: list[tuple[int, int, float]] = []
+
+    def variables(
+        self,
+        count: int,
+        *,
+        cost: ArrayLike = 0.0,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = math.inf,
+        integer: bool = False,
+    ) -> Ints:
+        first = len(self.cost)
+        self.cost = np.append(self.cost, np.broadcast_to(cost, count))
+        self.lower = np.append(self.lower, np.broadcast_to(lower, count))
+        self.upper = np.append(self.upper, np.broadcast_to(upper, count))
+        self._integer = np.append(self._integer, np.full(count, integer, np.int32))
+        return np.arange(first, first + count)
+
+    def row(self, terms: Terms, lower: float = -math.inf, upper: float = math.inf) -> None:
+        row = len(self._row_lower)
+        self._entries += [(row, column, factor) for column, factor in terms]
+        self._row_lower.append(lower)
+        self._row_upper.append(upper)
+
+    def rows(self, count: int, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf) -> Ints:
+        """Empty rows, for `fill`."""
+        first = len(self._row_lower)
+        self._row_lower += np.broadcast_to(lower, count).tolist()
+        self._row_upper += np.broadcast_to(upper, count).tolist()
+        return np.arange(first, first + count)
+
+    def fill(self, rows: ArrayLike, columns: ArrayLike, factors: ArrayLike = 1.0) -> None:
+        """Add to the matrix. The arguments broadcast together, and repeated entries add up."""
+        block = np.array(np.broadcast_arrays(rows, columns, factors), float)
+        self._blocks.append(block.reshape(3, -1))
+
+    def relax(self, seconds: float, options: Options | None = None) -> Outcome:
+        """Solve with every variable continuous."""
+        highs = self._load(np.zeros_like(self._integer), seconds, options or {})
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return Outcome(False, -math.inf, np.zeros(0), np.zeros(0), np.zeros(0))
+        found = highs.getSolution()
+        arrays = np.array(found.col_value), np.array(found.row_dual), np.array(found.col_dual)
+        return Outcome(True, highs.getInfo().objective_function_value, *arrays)
+
+    def solve(
+        self,
+        seconds: float,
+        start: Mapping[int, float],
+        on_solution: Callable[[Floats], object],
+        options: Options,
+    ) -> Outcome:
+        """Branch and cut from `start`, which need only give the variables that fix the rest."""
+        exact = {"mip_rel_gap": RELATIVE_GAP, "mip_abs_gap": 0.0}
+        highs = self._load(self._integer, seconds, {**exact, **options})
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: on_solution(np.array(event.data_out.mip_solution))
+        )
+        highs.setSolution(len(start), np.array([*start], np.int32), np.array([*start.values()]))
+        highs.run()
+        status, found = highs.getModelStatus(), highs.getSolution()
+        optimal = status == highspy.HighsModelStatus.kOptimal
+        bounded = optimal or status == highspy.HighsModelStatus.kTimeLimit
+        bound = highs.getInfo().mip_dual_bound if bounded else -math.inf
+        values = np.array(found.col_value if found.value_valid else [], float)
+        return Outcome(optimal, bound, values, np.zeros(0), np.zeros(0))
+
+    def _load(self, integer: Any, seconds: float, options: Options) -> Any:
+        columns, rows = len(self.cost), len(self._row_lower)
+        entries = np.hstack([np.array(self._entries, float).reshape(-1, 3).T, *self._blocks])
+        cells, which = np.unique((entries[1] * rows + entries[0]).astype(int), return_inverse=True)
+        factors = np.bincount(which, entries[2], len(cells))
+        cells, factors = cells[factors != 0], factors[factors != 0]
+        starts = np.searchsorted(cells, np.arange(columns) * rows)
+
+        highs: Any = highspy.Highs()
+        settings = {"output_flag": False, "threads": 1, "time_limit": max(seconds, 1e-3), **options}
+        for name, value in settings.items():
+            if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise ValueError(f"HiGHS refused the option {name} = {value!r}")
+        status = highs.passModel(
+            *(columns, rows, len(cells), int(highspy.MatrixFormat.kColwise)),
+            *(int(highspy.ObjSense.kMinimize), 0.0, self.cost, self.lower, self.upper),
+            *(np.array(self._row_lower, float), np.array(self._row_upper, float)),
+            *(starts.astype(np.int32), (cells % max(rows, 1)).astype(np.int32), factors, integer),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise ValueError("HiGHS refused the model")
+        return highs

@@ -1,0 +1,71 @@
+"""A plan as `rgv plan` prints it, for programs and for people."""
+
+import json
+from collections.abc import Iterable
+
+from controller.model import Action, Cost, Problem, Route, Task
+from controller.model.route import lateness
+from controller.planning.job import Plan
+
+
+def result(tasks: Iterable[Task], cost: Cost) -> dict[str, object]:
+    """The fields that every command's result has."""
+    return {
+        "tasks": [{"request": task.request, "action": task.action.value} for task in tasks],
+        "energy": cost.energy,
+        "distance": cost.distance,
+        "lateness": cost.lateness,
+        "finish": cost.finish,
+    }
+
+
+def as_json(plan: Plan) -> str:
+    proof = {
+        "status": "optimal" if plan.optimal else "feasible",
+        "lower_bound": plan.lower_bound,
+        "solve_seconds": round(plan.solve_seconds, 6),
+    }
+    return json.dumps(result(plan.tasks, plan.cost) | proof)
+
+
+def as_text(problem: Problem, plan: Plan) -> str:
+    route = Route(problem)
+    rows = [("task", "done at", "action", "request", "station", "deck, north first", "")]
+    late = 0
+    for number, task in enumerate(plan.tasks, 1):
+        route.do(task)
+        request = route.requests[task.request]
+        over = lateness(request, route.clock) if task.action is Action.DELIVER else 0.0
+        late += over > 0
+        what = task.action.value, request.id, request.station(task.action).name
+        deck = " ".join(aboard.id for aboard in route.deck) or "-"
+        note = f"{over:,.1f} s late" if over else ""
+        rows.append((str(number), f"{route.clock:,.1f} s", *what, deck, note))
+
+    cost = plan.cost
+    energy = f"{cost.energy:,.2f} J"
+    if plan.lower_bound is not None and cost.energy > 0 and not plan.optimal:
+        energy += f", of which at most {1 - plan.lower_bound / cost.energy:.1%} could be saved"
+    status = "proven optimal" if plan.optimal else "feasible, not proven optimal"
+    lines = [*columns(rows, right=(0, 1)), ""] if plan.tasks else ["Nothing to move.", ""]
+    lines += [
+        f"energy    {energy}",
+        f"distance  {cost.distance:,.1f} m",
+        f"lateness  {cost.lateness:,.1f} s" + (f", {late} late" if late else ""),
+        f"finish    {cost.finish:,.1f} s",
+        f"status    {status}, in {plan.solve_seconds:.2f} s",
+    ]
+    return "\n".join(lines)
+
+
+def columns(rows: Iterable[Iterable[str]], right: Iterable[int] = ()) -> list[str]:
+    """Lines of aligned cells. The columns numbered in `right` are set flush right."""
+    table, flush_right = [list(row) for row in rows], set(right)
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return [
+        "  ".join(
+            cell.rjust(width) if number in flush_right else cell.ljust(width)
+            for number, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in table
+    ]

@@ -1,0 +1,81 @@
+"""What the two MILPs share: a binary for each pair of consecutive tasks, and the objective."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from controller.model import Cost, IllegalTask
+from controller.planning.incumbent import Incumbent
+from controller.planning.milp import Model, Options
+from controller.planning.tables import Floats, Ints, Tables
+
+# A proof counts when the replayed plan is this close to HiGHS's bound.
+_COST_TOLERANCE = 1e-6
+_LATENESS_TOLERANCE_S = 1e-4
+
+
+@dataclass(frozen=True, slots=True)
+class Sequencing:
+    """`follows[i, j]` is the column that is 1 when task j comes right after task i.
+
+    The model's cost is the objective in multiples of `unit`. `late` has a column for the lateness
+    of each request with a deadline, or none if the model leaves time out.
+    """
+
+    tables: Tables
+    model: Model
+    follows: Mapping[tuple[int, int], int]
+    late: Ints
+    unit: float
+    options: Options
+
+    def optimise(self, incumbent: Incumbent, seconds: float) -> None:
+        """Least lateness and then least cost, with a proof only if both solves gave one."""
+        model, lateness = self.model, incumbent.plan.cost.lateness
+        punctual = lateness == 0
+        if len(self.late) and not punctual:
+            cost, model.cost = model.cost, np.zeros_like(model.cost)
+            model.cost[self.late] = 1.0
+            before = incumbent.seconds_left
+            bound = self._solve(incumbent, 0.7 * seconds)
+            seconds -= before - incumbent.seconds_left
+            model.cost, lateness = cost, incumbent.plan.cost.lateness
+            punctual = lateness <= max(bound, 0.0) + _LATENESS_TOLERANCE_S
+        if len(self.late):
+            allowed = lateness + _LATENESS_TOLERANCE_S / 10
+            model.row([(column, 1.0) for column in self.late.tolist()], upper=allowed)
+        bound = self._solve(incumbent, seconds) * self.unit
+        if np.isfinite(bound):
+            incumbent.bound_objective(bound)
+        cost = self.tables.costs(self.tables.route(incumbent.plan.tasks))
+        punctual = punctual or incumbent.plan.cost.lateness == 0
+        if punctual and cost.sum() <= bound + _COST_TOLERANCE * max(bound, self.unit):
+            incumbent.prove()
+
+    def _solve(self, incumbent: Incumbent, seconds: float) -> float:
+        if seconds <= 0:
+            return -np.inf
+        used = set(self.tables.steps(self.tables.route(incumbent.plan.tasks)))
+        start = {column: float(step in used) for step, column in self.follows.items()}
+        options = {"random_seed": incumbent.job.seed % 2**31, **self.options}
+        outcome = self.model.solve(seconds, start, lambda v: self._offer(incumbent, v), options)
+        if len(outcome.values):
+            self._offer(incumbent, outcome.values)
+        return outcome.bound
+
+    def _offer(self, incumbent: Incumbent, values: Floats) -> Cost | None:
+        following = {i: j for (i, j), column in self.follows.items() if values[column] > 0.5}
+        route = [self.tables.start]
+        while route[-1] in following:
+            route.append(following.pop(route[-1]))
+        try:
+            return incumbent.offer(self.tables.tasks(route[1:]))
+        except IllegalTask:
+            # Within its tolerances HiGHS can bend a big-M row. Such a solution proves nothing.
+            return None
+
+
+def cost_unit(tables: Tables) -> float:
+    """A unit that brings costs near 1, whether the vehicle weighs 2 kg or 8 tonnes."""
+    return float(tables.empty.max()) / 10 or 1.0
