@@ -1,0 +1,1 @@
+"""The journal: one SQLite file that holds the ledger, past requests and operators' commands."""

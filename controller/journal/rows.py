@@ -1,0 +1,167 @@
+"""The JSON in the journal's rows. Its keys are spelt out, so that no renaming can change them."""
+
+import json
+import math
+import zlib
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass
+from typing import Any
+
+from controller.contract.messages import Command
+from controller.core.ledger import Entry, Intent, Ledger, Status, Totals
+from controller.errors import InputError
+from controller.model import Action, Request, Station, Task
+
+_TOTALS = ("delivered", "cancelled", "distance", "energy", "lateness")
+
+
+@dataclass(frozen=True, slots=True)
+class PastRequest:
+    """A finished request, with Unix times. Its stations may since have left the site file."""
+
+    id: str
+    container: str
+    origin: str
+    destination: str
+    slots: int
+    mass: float
+    status: Status
+    submitted_at: float
+    deadline: float | None
+    finished_at: float
+    order: str
+
+
+@dataclass(frozen=True, slots=True)
+class PastCommand:
+    at: float
+    user: str
+    command: str
+    arguments: str
+    result: str
+
+
+def sealed(content: Mapping[str, Any]) -> tuple[str, int]:
+    """A body and its CRC. SQLite's own check does not see a changed byte within a value."""
+    body = json.dumps(content, allow_nan=False)
+    return body, zlib.crc32(body.encode())
+
+
+def unsealed(body: str, crc: int) -> Any:
+    if not isinstance(body, str) or zlib.crc32(body.encode()) != crc:
+        raise ValueError("a row does not match its checksum")
+    return json.loads(body)
+
+
+def from_entry(entry: Entry) -> dict[str, Any]:
+    request = entry.request
+    return {
+        "id": request.id,
+        "container": request.container,
+        "from": request.origin.name,
+        "to": request.destination.name,
+        "slots": request.slots,
+        "mass": request.mass,
+        "earliest": request.earliest,
+        "deadline": None if request.deadline == math.inf else request.deadline,
+        "submitted_at": request.release,
+        "finished_at": entry.finished_at,
+        "status": entry.status,
+        "order": entry.order,
+    }
+
+
+def to_entry(row: Mapping[str, Any], stations: Mapping[str, Station]) -> Entry:
+    for name in (row["from"], row["to"]):
+        if name not in stations:
+            raise InputError(
+                f"the open request {row['id']} uses the station {name}, which is not in the site "
+                "file; put it back until the request is finished"
+            )
+    request = Request(
+        row["id"],
+        stations[row["from"]],
+        stations[row["to"]],
+        row["mass"],
+        row["slots"],
+        row["earliest"],
+        math.inf if row["deadline"] is None else row["deadline"],
+        row["submitted_at"],
+        row["container"],
+    )
+    return Entry(request, row["order"], Status(row["status"]), row["finished_at"])
+
+
+def to_past_request(row: Mapping[str, Any], epoch: float) -> PastRequest:
+    return PastRequest(
+        row["id"],
+        row["container"] or row["id"],
+        row["from"],
+        row["to"],
+        row["slots"],
+        row["mass"],
+        Status(row["status"]),
+        row["submitted_at"] + epoch,
+        None if row["deadline"] is None else row["deadline"] + epoch,
+        row["finished_at"] + epoch,
+        row["order"],
+    )
+
+
+def from_ledger(ledger: Ledger) -> dict[str, Any]:
+    intent = ledger.intent
+    return {
+        "deck": ledger.deck,
+        "position": ledger.position,
+        "seq": ledger.seq,
+        "intent": intent
+        and {
+            "tags": {**intent.command.payload(), "CmdSeq": intent.command.seq},
+            "task": intent.task,
+            "boot": intent.boot,
+            "accepted": intent.accepted,
+            "position": intent.position,
+            "issued_at": intent.issued_at,
+            "seconds": intent.seconds,
+        },
+        "compulsory": ledger.compulsory,
+        "failures": ledger.failures,
+        "paused": ledger.paused,
+        "closed": sorted(ledger.closed),
+        "latched": [[*key, detail] for key, detail in ledger.latched.items()],
+        "overruled": ledger.overruled,
+        "totals": dict(zip(_TOTALS, astuple(ledger.totals), strict=True)),
+        "epoch": ledger.epoch,
+    }
+
+
+def to_ledger(row: Mapping[str, Any], requests: Mapping[str, Entry]) -> Ledger:
+    intent = row["intent"]
+    return Ledger(
+        requests=requests,
+        deck=tuple(row["deck"]),
+        position=row["position"],
+        seq=row["seq"],
+        intent=intent
+        and Intent(
+            Command.from_tags(intent["tags"]),
+            _task(intent["task"]),
+            intent["boot"],
+            intent["accepted"],
+            intent["position"],
+            intent["issued_at"],
+            intent["seconds"],
+        ),
+        compulsory=_task(row["compulsory"]),
+        failures=row["failures"],
+        paused=row["paused"],
+        closed=frozenset(row["closed"]),
+        latched={(kind, subject): detail for kind, subject, detail in row["latched"]},
+        overruled=None if row["overruled"] is None else tuple(row["overruled"]),
+        totals=Totals(*(row["totals"][key] for key in _TOTALS)),
+        epoch=row["epoch"],
+    )
+
+
+def _task(pair: list[str] | None) -> Task | None:
+    return Task(pair[0], Action(pair[1])) if pair else None

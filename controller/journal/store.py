@@ -1,0 +1,139 @@
+"""Reading and committing, on an open connection."""
+
+import sqlite3
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+from controller.core.effects import Record
+from controller.core.ledger import Ledger
+from controller.errors import RgvError
+from controller.journal import rows, schema
+from controller.model import Station
+
+MAX_COMMANDS = 1_000_000
+"""The audit trail keeps this many commands at most, however young they are."""
+_PRUNE_BATCH = 500
+
+
+class JournalError(RgvError):
+    """The journal could not be read or written."""
+
+
+class Journal:
+    """`on_commit` is told the count of commits after each."""
+
+    def __init__(
+        self, connection: sqlite3.Connection, on_commit: Callable[[int], None] = lambda count: None
+    ) -> None:
+        self._db, self._on_commit = connection, on_commit
+        self.id, self.commits, self.clock = connection.execute(
+            "SELECT journal_id, commits, clock FROM ledger"
+        ).fetchone()
+
+    @staticmethod
+    def initialise(connection: sqlite3.Connection, epoch: float) -> None:
+        schema.migrate(connection)
+        body, crc = rows.sealed(rows.from_ledger(Ledger(epoch=epoch)))
+        with connection:
+            connection.execute(
+                "INSERT INTO ledger VALUES (1, ?, 0, 0, ?, ?)", (uuid.uuid4().hex, body, crc)
+            )
+
+    def ledger(self, stations: Mapping[str, Station]) -> Ledger:
+        found = self._db.execute(
+            "SELECT body, crc FROM requests WHERE finished_at IS NULL ORDER BY number"
+        )
+        entries = [rows.to_entry(rows.unsealed(*row), stations) for row in found]
+        body = rows.unsealed(*self._db.execute("SELECT body, crc FROM ledger").fetchone())
+        return rows.to_ledger(body, {entry.request.id: entry for entry in entries})
+
+    def commit(self, record: Record) -> None:
+        """All of the record, on the disk, or JournalError."""
+        epoch, audit = record.ledger.epoch, record.audit
+        try:
+            with self._db:
+                self._db.execute(
+                    "UPDATE ledger SET commits = ?, clock = ?, body = ?, crc = ?",
+                    (self.commits + 1, record.at, *rows.sealed(rows.from_ledger(record.ledger))),
+                )
+                self._db.executemany(
+                    "INSERT INTO requests (id, finished_at, epoch, body, crc) "
+                    "VALUES (?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE "
+                    "SET (finished_at, epoch, body, crc) = "
+                    "(excluded.finished_at, excluded.epoch, excluded.body, excluded.crc)",
+                    (
+                        (e.request.id, e.finished_at, epoch, *rows.sealed(rows.from_entry(e)))
+                        for e in record.entries
+                    ),
+                )
+                if audit:
+                    self._db.execute(
+                        "INSERT INTO commands VALUES (NULL, ?, ?, ?, ?, ?, ?)",
+                        (
+                            record.at,
+                            epoch,
+                            audit.user,
+                            audit.command,
+                            audit.arguments,
+                            audit.result,
+                        ),
+                    )
+        except sqlite3.Error as error:
+            raise JournalError(str(error)) from error
+        self.commits, self.clock = self.commits + 1, record.at
+        self._on_commit(self.commits)
+
+    def finished_orders(self, ids: Iterable[str]) -> dict[str, str]:
+        """What was submitted under those of the ids that belong to finished requests."""
+        return {past.id: past.order for id in ids if (past := self.past_request(id))}
+
+    def past_request(self, id: str) -> rows.PastRequest | None:
+        return next(self._past("AND id = ?", id), None)
+
+    def past_requests(self) -> Iterator[rows.PastRequest]:
+        """Every finished request, in order of finishing."""
+        return self._past("ORDER BY finished_at, number")
+
+    def recent_requests(self, count: int) -> list[rows.PastRequest]:
+        """The last `count` of them."""
+        return list(self._past("ORDER BY finished_at DESC, number DESC LIMIT ?", count))[::-1]
+
+    def recent_commands(self, count: int) -> list[rows.PastCommand]:
+        found = self._select(
+            "SELECT at + epoch, user, command, arguments, result FROM commands "
+            "ORDER BY number DESC LIMIT ?",
+            count,
+        )
+        return [rows.PastCommand(*row) for row in found][::-1]
+
+    def prune(self, before: float) -> None:
+        """Forget a batch of what finished before that time on the core's clock."""
+        try:
+            with self._db:
+                for table, time in (("requests", "finished_at"), ("commands", "at")):
+                    self._db.execute(
+                        f"DELETE FROM {table} WHERE number IN "
+                        f"(SELECT number FROM {table} WHERE {time} < ? LIMIT ?)",
+                        (before, _PRUNE_BATCH),
+                    )
+                self._db.execute(
+                    "DELETE FROM commands WHERE number <= (SELECT max(number) FROM commands) - ?",
+                    (MAX_COMMANDS,),
+                )
+        except sqlite3.Error as error:
+            raise JournalError(str(error)) from error
+
+    def _past(self, rest: str, *values: object) -> Iterator[rows.PastRequest]:
+        query = f"SELECT body, crc, epoch FROM requests WHERE finished_at IS NOT NULL {rest}"
+        for body, crc, epoch in self._select(query, *values):
+            try:
+                yield rows.to_past_request(rows.unsealed(body, crc), epoch)
+            except ValueError as error:
+                raise JournalError(f"the journal is damaged: {error}") from error
+
+    def _select(self, query: str, *values: object) -> Iterator[Any]:
+        try:
+            yield from self._db.execute(query, values)
+        except sqlite3.Error as error:
+            raise JournalError(str(error)) from error
