@@ -1,0 +1,1 @@
+"""OPC UA plumbing that the PLC link, the HMI and the commands share."""

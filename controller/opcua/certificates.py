@@ -1,0 +1,44 @@
+"""Self-signed OPC UA application certificates."""
+
+import ipaddress
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from asyncua.crypto import cert_gen
+from cryptography import x509
+from cryptography.hazmat.primitives.serialization import Encoding
+from cryptography.x509.oid import ExtendedKeyUsageOID
+
+from controller.opcua.client import Identity
+
+VALID_DAYS = 3650
+"""Long, and never renewed unasked: a new certificate breaks every pin of the old one."""
+
+
+def new_identity(name: str, uri: str, hosts: Iterable[str], days: int = VALID_DAYS) -> Identity:
+    key = cert_gen.generate_private_key()
+    names = [x509.UniformResourceIdentifier(uri), *map(_host_name, dict.fromkeys(hosts))]
+    uses = [ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH]
+    certificate = cert_gen.generate_self_signed_app_certificate(key, name, {}, names, uses, days)
+    return Identity(certificate, key)
+
+
+def write_identity(identity: Identity, certificate: Path, private_key: Path) -> None:
+    """Raises FileExistsError rather than replace either file. Only its owner can read the key."""
+    encoding = Encoding.PEM if certificate.suffix == ".pem" else Encoding.DER
+    files = (
+        (private_key, cert_gen.dump_private_key_as_pem(identity.private_key), 0o600),  # type: ignore[arg-type]
+        (certificate, identity.certificate.public_bytes(encoding), 0o644),
+    )
+    for path, content, mode in files:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+            file.write(content)
+
+
+def _host_name(host: str) -> x509.GeneralName:
+    try:
+        return x509.IPAddress(ipaddress.ip_address(host))
+    except ValueError:
+        return x509.DNSName(host)

@@ -1,0 +1,1 @@
+"""The link to the PLC. It moves tag values, and decides nothing."""
