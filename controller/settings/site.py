@@ -11,6 +11,7 @@ from controller.settings.hmi import HmiSettings
 from controller.settings.planner import PlannerSettings
 from controller.settings.plant import Stations, VehicleSettings, station_numbers
 from controller.settings.plc import PlcSettings
+from controller.settings.sim import SimSettings
 from controller.settings.web import WebSettings
 
 _NO_KEYS: Any = {}
@@ -39,6 +40,7 @@ class Site(Section):
     hmi: HmiSettings = Field(default=_NO_KEYS)
     web: WebSettings = Field(default=_NO_KEYS)
     planner: PlannerSettings = Field(default=_NO_KEYS)
+    sim: SimSettings = Field(default=_NO_KEYS)
 
     @model_validator(mode="after")
     def _stations_are_distinct(self) -> Self:

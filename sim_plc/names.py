@@ -1,0 +1,43 @@
+"""The names of the simulated PLC's faults and quirks. It imports nothing, for `rgv --help`."""
+
+NAMESPACE = "urn:rgv-controller:sim"
+
+PLANT_FAULTS = {
+    "emergency-stop": ("", "Press the emergency stop."),
+    "release-stop": ("", "Release it. The vehicle then waits for a reset."),
+    "trip": ("", "Trip the drive, with fault code 100."),
+    "manual": ("", "Switch to manual mode."),
+    "automatic": ("", "Switch back."),
+    "move": ("METRES", "In manual mode, drive the vehicle there."),
+    "unload": ("north|south", "In manual mode, lift off the container at that end."),
+    "jam": ("", "Jam the next transfer half-way. A reset rolls the container back."),
+    "push-through": ("", "Push the jammed container on to where it was going."),
+    "stall": ("", "Make no progress on this task or the next, until it is stopped by a reset."),
+    "empty": ("STATION", "Have no container at the station."),
+    "wrong-container": ("STATION", "Put a stray container at the head of its queue."),
+    "full": ("STATION", "Leave no room for deliveries."),
+    "out-of-service": ("STATION", "Take the station out of service."),
+    "restore": ("STATION", "Undo the last four."),
+    "stop": ("", "Put the PLC in STOP. Its server answers with old values and accepts writes."),
+    "run": ("", "Put it back in RUN."),
+    "restart": ("", "Restart the program with its retained data."),
+    "restart-cold": ("", "Restart it without: sequence numbers and the deck's labels are lost."),
+}
+LINK_FAULTS = {
+    "cut": ("SECONDS", "Close every connection, and refuse new ones for so long."),
+    "silence": ("SECONDS", "Answer nothing for so long, then act on all that was sent."),
+    "delay-write": ("SECONDS", "Let the next sequence number land that late."),
+    "download": ("", "Restart the program and its server, with other namespace indexes."),
+}
+FAULTS = PLANT_FAULTS | LINK_FAULTS
+
+QUIRKS = {
+    "plain-writes": "A write with a timestamp or a status is refused.",
+    "exact-types": "A write must have the tag's exact type.",
+    "vendor-types": "Strings and words have vendor subtypes; strings have a greatest length.",
+    "slow-sampling": "Sampling and publishing intervals are raised to 200 ms.",
+    "tearing": "Strings and groups of tags can be read half old, half new.",
+    "node-limit": "A read or a write may name five nodes.",
+    "few-sessions": "Three sessions, of at most 30 s. A dropped one counts until it expires.",
+    "short-tokens": "Secure channel tokens last 2 s, and quiet subscriptions end as soon.",
+}
