@@ -1,0 +1,99 @@
+"""`rgv demo`, `rgv sim` and `rgv fault`: the commands that use the simulated PLC."""
+
+import argparse
+from pathlib import Path
+
+from controller.bundle import bundled
+from controller.cli.options import Commands, add_command, add_config, add_json, positive
+from sim_plc.names import FAULTS, QUIRKS
+
+_FASTEST = 100_000
+
+
+def register(commands: Commands) -> None:
+    demo = add_command(commands, "demo", _demo, "run a shift on the controller and a simulated PLC")
+    demo.add_argument("shift", nargs="?", type=Path, metavar="SHIFT.json", help="default: a sample")
+    _add_speed(demo, 40)
+    add_json(demo)
+
+    sim = add_command(commands, "sim", _sim, "run a simulated PLC")
+    add_config(sim)
+    sim.add_argument(
+        "--shift",
+        type=Path,
+        metavar="SHIFT.json",
+        help="the start and the containers; without it, each station has whatever is asked for",
+    )
+    _add_speed(sim, 1)
+    sim.add_argument("--log", type=Path, metavar="FILE", help="append a JSON line per transfer")
+    sim.add_argument(
+        "--quirk",
+        action="append",
+        default=[],
+        choices=[*QUIRKS, "all"],
+        metavar="NAME",
+        help="behave as some real PLCs do; may be repeated",
+    )
+    _list_in_help(sim, "quirks (or all)", QUIRKS)
+
+    fault = add_command(commands, "fault", _fault, "inject a fault into a running simulated PLC")
+    add_config(fault)
+    fault.add_argument("name", choices=FAULTS, metavar="FAULT")
+    fault.add_argument("argument", nargs="?", default="", metavar="ARGUMENT")
+    _list_in_help(fault, "faults", {f"{n} {arg}": text for n, (arg, text) in FAULTS.items()})
+
+
+def _add_speed(parser: argparse.ArgumentParser, default: float) -> None:
+    def speed(text: str) -> float:
+        if (value := positive(text)) > _FASTEST:
+            raise argparse.ArgumentTypeError(f"{text} is above the limit of {_FASTEST}")
+        return value
+
+    parser.add_argument(
+        "--speed", type=speed, default=default, metavar="N", help=f"times real time ({default})"
+    )
+
+
+def _list_in_help(parser: argparse.ArgumentParser, title: str, rows: dict[str, str]) -> None:
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = f"{title}:\n" + "\n".join(f"  {name:24} {text}" for name, text in rows.items())
+
+
+def _demo(arguments: argparse.Namespace) -> None:
+    from controller.files.shift import read_shift
+
+    shift = read_shift(arguments.shift or bundled("config") / "demo-shift.json")
+
+    from controller.demo.show import show_demo
+
+    show_demo(shift, arguments.speed, as_json=arguments.json)
+
+
+def _sim(arguments: argparse.Namespace) -> None:
+    from controller.demo.sim import serve_sim
+    from controller.files.shift import read_shift
+    from controller.files.site import read_site
+    from controller.lifetime import run_until_stopped
+    from controller.logs import logging_to_stderr
+
+    site = read_site(arguments.config)
+    shift = read_shift(arguments.shift) if arguments.shift else None
+    quirks = frozenset(QUIRKS if "all" in arguments.quirk else arguments.quirk)
+    with logging_to_stderr():
+        run_until_stopped(serve_sim(site, shift, arguments.speed, quirks, arguments.log))
+
+
+def _fault(arguments: argparse.Namespace) -> None:
+    import asyncio
+
+    from controller.demo.inject import inject_fault
+    from controller.errors import InputError
+    from controller.files.site import read_site
+    from controller.logs import quieten_libraries
+
+    wanted = FAULTS[arguments.name][0]
+    if bool(wanted) != bool(arguments.argument):
+        raise InputError(f"{arguments.name} takes {wanted or 'no argument'}")
+    quieten_libraries()
+    asyncio.run(inject_fault(read_site(arguments.config).plc, arguments.name, arguments.argument))
+    print(f"injected {arguments.name} {arguments.argument}".rstrip())

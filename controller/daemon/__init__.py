@@ -1,0 +1,1 @@
+"""The shell around the core: its journal, its clock, its solver pool and its PLC link."""

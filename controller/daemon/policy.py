@@ -1,0 +1,33 @@
+"""From the site file to what the core is told."""
+
+import socket
+import zlib
+
+from controller.core.policy import Policy
+from controller.settings.plant import station_numbers
+from controller.settings.site import Site
+
+
+def site_policy(site: Site, journal_id: str) -> Policy:
+    planner = site.planner
+    return Policy(
+        vehicle=site.vehicle.vehicle(),
+        stations={station.name: station.station() for station in site.stations},
+        numbers=station_numbers(site.stations),
+        planner=planner.name,
+        horizon=planner.requests_per_solve,
+        time_limit_s=planner.time_limit,
+        shortest_solve_s=max(0.1, 0.6 * planner.patience),
+        patience_s=planner.patience,
+        max_wait_s=planner.max_wait,
+        identity=_identity(site, journal_id),
+        label_bytes=site.plc.label_length,
+        overrun_factor=site.plc.overrun_factor,
+        overrun_margin_s=site.plc.overrun_margin,
+    )
+
+
+def _identity(site: Site, journal_id: str) -> int:
+    """The same after a restart, so the lease carries on. Another for any copy of the folder."""
+    where = f"{journal_id} {socket.gethostname()} {site.state_dir.resolve()}"
+    return zlib.crc32(where.encode(errors="replace")) or 1

@@ -1,0 +1,145 @@
+"""The asyncio shell: it feeds events to the engine, and carries out the effects."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import structlog
+
+from controller.contract.codes import HEARTBEAT_PERIOD_S, LEASE_BEATS
+from controller.core import view, watch
+from controller.core.alarms import Alarm, Kind
+from controller.core.commands import OperatorCommand
+from controller.core.effects import StartSolve, WritePlc
+from controller.core.events import Event, Solved, SolveFailed, Tick
+from controller.core.ledger import Entry
+from controller.core.policy import Policy
+from controller.core.state import State
+from controller.core.step import Step
+from controller.daemon.engine import Engine
+from controller.errors import RgvError
+from controller.journal.store import Journal, JournalError
+from controller.planning.pool import SolverFailed, SolverPool
+from controller.plc.link import PlcLink
+from controller.settings.site import Site
+
+TICK_S = 0.1
+_TICKS_PER_CHORE = 10
+_RIVAL_S = LEASE_BEATS * HEARTBEAT_PERIOD_S + 2
+"""A lease that outlasts this is being renewed: its holder is alive."""
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """What a step changed, once it is durable. `alarms` are new or altered."""
+
+    entries: tuple[Entry, ...]
+    alarms: tuple[Alarm, ...]
+    cleared: tuple[Alarm, ...]
+
+
+class Supervisor:
+    """The HMI, the live page and the demo all see and steer the controller through this."""
+
+    def __init__(self, site: Site, policy: Policy, journal: Journal) -> None:
+        self.site, self.policy, self.journal = site, policy, journal
+        self.listeners: list[Callable[[Change], None]] = []
+        """Called within the step, so each must be quick and must not send a command."""
+        self.progress_at = time.monotonic()
+        """When the control loop last completed a tick, whether or not the PLC answers."""
+        self.solver_started = False
+        self._engine = Engine(policy, journal)
+        self._link = PlcLink(site.plc, self._handle)
+        self._solves: asyncio.Queue[StartSolve] = asyncio.Queue()
+        self._alarms = self.state.alarms
+        self._has_commanded = False
+        # The wall clock says how long the controller was down, and is not trusted after that.
+        self._started = time.monotonic()
+        self._clock_at_start = max(time.time() - self.state.ledger.epoch, journal.clock)
+
+    @property
+    def state(self) -> State:
+        return self._engine.state
+
+    def now(self) -> float:
+        return self._clock_at_start + (time.monotonic() - self._started) * self.policy.speed
+
+    def overview(self) -> view.Overview:
+        return view.overview(self.policy, self.state, self.now())
+
+    def command(self, command: OperatorCommand, user: str) -> str:
+        """`accepted`, once the command is durable, or else the reason for refusal."""
+        result = self._engine.command(command, user, self.now())
+        self._carry_out(result)
+        return result.reply or ""
+
+    async def run(self) -> None:
+        """Until cancelled. Raises RgvError if the PLC turns out to belong to another."""
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._link.run())
+            tasks.create_task(self._solve())
+            tasks.create_task(self._tick())
+
+    def _handle(self, event: Event) -> None:
+        self._carry_out(self._engine.handle(event, self.now()))
+
+    def _carry_out(self, result: Step) -> None:
+        for effect in result.effects:
+            if isinstance(effect, WritePlc):
+                self._link.write(effect)
+            else:
+                self._solves.put_nowait(effect)
+        for reason in result.reasons:
+            log.info("decision", reason=reason)
+        before, self._alarms = self._alarms, result.state.alarms
+        raised = tuple(alarm for id, alarm in self._alarms.items() if before.get(id) != alarm)
+        cleared = tuple(alarm for id, alarm in before.items() if id not in self._alarms)
+        for alarm in raised:
+            if not alarm.acknowledged:
+                log.warning("alarm", id=alarm.id, reason=alarm.message)
+        for alarm in cleared:
+            log.info("alarm cleared", id=alarm.id)
+        entries = result.record.entries if result.record else ()
+        if entries or raised or cleared:
+            for listener in self.listeners:
+                listener(Change(entries, raised, cleared))
+
+    async def _solve(self) -> None:
+        pool = SolverPool(self.policy.planner)
+        try:
+            with contextlib.suppress(SolverFailed):  # Each solve tries again, and says why not.
+                await pool.start()
+            self.solver_started = True
+            while True:
+                solve = await self._solves.get()
+                try:
+                    self._handle(Solved(solve.id, await pool.solve(solve.job)))
+                except SolverFailed as error:
+                    self._handle(SolveFailed(solve.id, str(error)))
+        finally:
+            await pool.close()
+
+    async def _tick(self) -> None:
+        while True:
+            for _ in range(_TICKS_PER_CHORE):
+                self._handle(Tick(time.time() if self.policy.speed == 1 else None))
+                self._give_way_to_a_rival()
+                self.progress_at = time.monotonic()
+                await asyncio.sleep(TICK_S)
+            if result := self._engine.retry_journal(self.now()):
+                self._carry_out(result)
+            with contextlib.suppress(JournalError):  # The next commit will raise the alarm.
+                self.journal.prune(before=self.now() - self.site.retention_days * 86_400)
+
+    def _give_way_to_a_rival(self) -> None:
+        """The newcomer leaves. One that has been in command stays, under the alarm."""
+        now = self.now()
+        self._has_commanded |= watch.in_command(self.policy, self.state, now)
+        rival = self.state.alarms.get(Kind.OTHER_CONTROLLER)
+        waited = now - rival.raised_at if rival else 0.0
+        if not self._has_commanded and waited > self.policy.plant_seconds(_RIVAL_S):
+            raise RgvError(f"another controller is running the PLC at {self.site.plc.endpoint}")

@@ -1,0 +1,1 @@
+"""Where the controller meets the simulated PLC: `rgv demo`, `rgv sim` and `rgv fault`."""

@@ -1,0 +1,107 @@
+"""Building a simulated PLC from a site file and a shift."""
+
+import contextlib
+import json
+import secrets
+from collections import deque
+from pathlib import Path
+
+import structlog
+
+from controller.errors import InputError
+from controller.model import Request, Shift, Side
+from controller.opcua.secrets import application_uri, read_certificate, read_password
+from controller.plc.security import read_identity
+from controller.settings.plant import station_numbers
+from controller.settings.site import Site
+from sim_plc.access import Credentials
+from sim_plc.motion import Drive
+from sim_plc.plant import Container, Dock, LogLine, Plant
+from sim_plc.program import Program
+from sim_plc.server import ServerSettings, SimulatedPlc
+
+log = structlog.get_logger()
+
+
+def build_plant(site: Site, shift: Shift | None) -> Plant:
+    """The track and vehicle are the site's. A shift's containers all wait from the start."""
+    numbers, vehicle = station_numbers(site.stations), site.vehicle
+    docks = {
+        s.name: Dock(s.name, s.side is Side.NORTH, s.position, deque() if shift else None)
+        for s in site.stations
+    }
+    plant = Plant(
+        Drive(vehicle.mass, vehicle.acceleration, vehicle.max_speed, vehicle.friction),
+        vehicle.capacity,
+        vehicle.transfer_time,
+        {numbers[name]: dock for name, dock in docks.items()},
+        shift.position if shift else site.stations[0].position,
+    )
+    for request in shift.arrivals if shift else ():
+        dock = docks.get(request.origin.name)
+        if dock is None or dock.queue is None:
+            raise InputError(
+                f"request {request.id}: from = {request.origin.name!r}: is not in the site file"
+            )
+        dock.queue.append(_container(request))
+    plant.deck.extend(map(_container, shift.deck if shift else ()))
+    if plant.free_slots < 0:
+        raise InputError(
+            f"vehicle.capacity = {vehicle.capacity}: is too small for the shift's deck"
+        )
+    return plant
+
+
+def build_plc(
+    site: Site, plant: Plant, speed: float, quirks: frozenset[str] = frozenset()
+) -> SimulatedPlc:
+    plc = site.plc
+    settings = ServerSettings(
+        plc.endpoint, plc.addresses(), plc.label_length, quirks, _credentials(site)
+    )
+    # A new process has no retained data, so its boot number must not repeat an earlier one.
+    return SimulatedPlc(Program(plant, boot=secrets.randbits(31), speed=speed), settings)
+
+
+async def serve_sim(
+    site: Site, shift: Shift | None, speed: float, quirks: frozenset[str], log_path: Path | None
+) -> None:
+    plant = build_plant(site, shift)
+    plc = build_plc(site, plant, speed, quirks)
+    with contextlib.ExitStack() as stack:
+        try:
+            file = stack.enter_context(log_path.open("a", encoding="utf-8")) if log_path else None
+        except OSError as error:
+            raise InputError(f"{log_path}: {error.strerror}") from None
+
+        def record(line: LogLine) -> None:
+            log.info("plant", **line)
+            if file:
+                print(json.dumps(line), file=file, flush=True)
+
+        plant.log = record
+        async with plc:
+            log.info("simulated PLC ready", endpoint=plc.endpoint, speed=speed)
+            await plc.scan_for_ever()
+
+
+def _container(request: Request) -> Container:
+    return Container(request.id, request.label, request.slots, request.mass, tracked=request.label)
+
+
+def _credentials(site: Site) -> Credentials | None:
+    """The simulated PLC asks for exactly what the site file has the controller offer."""
+    plc = site.plc
+    if plc.security == "none":
+        return None
+    own = read_identity(site.sim.certificate, site.sim.private_key)
+    return Credentials(
+        own.certificate,
+        own.private_key,
+        application_uri(own.certificate),
+        plc.policy,
+        client=read_certificate(plc.certificate),
+        user=plc.user,
+        password=read_password(plc.password_file) if plc.password_file else "",
+        user_certificate=read_certificate(plc.user_certificate) if plc.user_certificate else None,
+    )

@@ -1,0 +1,42 @@
+"""The whole daemon: the journal, the supervisor and the servers around it."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import structlog
+
+from controller.daemon.policy import site_policy
+from controller.daemon.supervisor import Supervisor
+from controller.journal.folder import open_journal
+from controller.settings.site import Site
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    """The addresses are those in use, so a port 0 in the site file is resolved."""
+
+    supervisor: Supervisor
+    hmi_endpoint: str = ""
+    web_url: str = ""
+
+
+@contextlib.asynccontextmanager
+async def running(site: Site, **policy_changes: Any) -> AsyncIterator[Service]:
+    """The control loop starts first, so that a restart does not wait for the servers."""
+    with open_journal(site.state_dir) as journal:
+        policy = replace(site_policy(site, journal.id), **policy_changes)
+        supervisor = Supervisor(site, policy, journal)
+        async with asyncio.TaskGroup() as tasks, contextlib.AsyncExitStack() as servers:
+            servers.callback(tasks.create_task(supervisor.run()).cancel)
+            yield Service(supervisor)
+
+
+async def serve(site: Site) -> None:
+    async with running(site) as service:
+        log.info("controller ready", hmi=service.hmi_endpoint, web=service.web_url)
+        await asyncio.Event().wait()
