@@ -149,9 +149,8 @@ class Program:
             self._end(Result.EXPIRED)
         elif command.operation == Operation.RESET:
             self._end(self._reset())
-        elif command.operation == Operation.LABEL and 1 <= command.station <= len(deck):
-            self.plant.deck[command.station - 1].tracked = command.container
-            self._end(Result.OK)
+        elif command.operation == Operation.LABEL:
+            self._end(self._label(command))
         elif self.fault or self.mode != Mode.AUTOMATIC:
             self._end(Result.NOT_READY)
         else:
@@ -162,6 +161,12 @@ class Program:
         if self.stop_pressed:
             return Result.NOT_READY
         self.trip, self.half_way = Fault.NONE, None
+        return Result.OK
+
+    def _label(self, command: Command) -> Result:
+        if not 1 <= command.station <= len(self.plant.deck):
+            return Result.INVALID
+        self.plant.deck[command.station - 1].tracked = command.container
         return Result.OK
 
     def _start(self, command: Command) -> None:

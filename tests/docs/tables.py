@@ -1,0 +1,89 @@
+"""The manual's generated blocks. `make docs` rewrites them, and a test keeps them current."""
+
+import re
+from pathlib import Path
+
+from controller import limits
+from controller.contract.codes import DeckEnd, Operation
+from controller.contract.messages import Command
+from controller.contract.tags import COMMAND_TAGS, STATUS_TAGS
+from controller.core.alarms import CATALOGUE
+from controller.core.watch import HALTS
+from sim_plc.names import FAULTS, QUIRKS
+
+ROOT = Path(__file__).resolve().parents[2]
+BLOCK = re.compile(r"(<!-- generated: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def table(headings, rows):
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "".join(
+        "| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |\n" for line in lines
+    )
+
+
+def tags(group):
+    rows = [(f"`{t.name}`", t.type + ("[]" if t.array else ""), t.meaning) for t in group]
+    return table(["Tag", "Type", "Meaning"], rows)
+
+
+def checksum_example():
+    command = Command(Operation.PICKUP, 3, DeckEnd.NORTH, 8000, 1, 950, "AKE1", seq=7, expiry=1050)
+    inputs = {"Owner": 12345, "Boot": 2, "CmdSeq": command.seq, **command.payload()}
+    del inputs["CmdChecksum"]
+    given = ", ".join(f"`{name}` {value}" for name, value in inputs.items())
+    return (
+        f"With {given}, the checksum is {command.checksum_for(12345, 2, [])} on an empty deck, "
+        f"and {command.checksum_for(12345, 2, ['PMC2'])} with `PMC2` aboard.\n"
+    )
+
+
+def alarms():
+    rows = [
+        (f"`{kind}`", d.severity, d.meaning, f"`{HALTS[kind]}`" if kind in HALTS else "", *d[2:])
+        for kind, d in CATALOGUE.items()
+    ]
+    return table(["Alarm", "Severity", "Meaning", "State", "Meanwhile", "Way back"], rows)
+
+
+def stated_limits():
+    rows = [
+        ("Waiting requests", f"{limits.MAX_WAITING_REQUESTS:,}"),
+        ("An id, a label or a station's name", f"{limits.MAX_TEXT_LENGTH} printable characters"),
+        ("Stations", limits.MAX_STATIONS),
+        ("Slots on the deck", limits.MAX_DECK_SLOTS),
+        ("A mass", f"{limits.MAX_MASS_KG:,} kg"),
+        ("A position", f"0 to {limits.MAX_POSITION_M:,} m"),
+        ("A time in seconds", f"{limits.MAX_SECONDS // 86_400} days"),
+        ("An input file", f"{limits.MAX_FILE_BYTES >> 20} MiB"),
+    ]
+    return table(["What", "Limit"], rows)
+
+
+GENERATORS = {
+    "status-tags": lambda: tags(STATUS_TAGS),
+    "command-tags": lambda: tags(COMMAND_TAGS),
+    "checksum-example": checksum_example,
+    "alarms": alarms,
+    "limits": stated_limits,
+    "faults": lambda: table(
+        ["Fault", "Effect"],
+        [(f"`{f'{name} {argument}'.strip()}`", text) for name, (argument, text) in FAULTS.items()],
+    ),
+    "quirks": lambda: table(["Quirk", "Effect"], [(f"`{n}`", t) for n, t in QUIRKS.items()]),
+}
+
+
+def pages():
+    return [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def refreshed(text):
+    return BLOCK.sub(lambda found: found[1] + GENERATORS[found[2]]() + found[3], text)
+
+
+if __name__ == "__main__":
+    for page in pages():
+        if (text := refreshed(page.read_text())) != page.read_text():
+            page.write_text(text)
+            print(f"refreshed {page.relative_to(ROOT)}")
