@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: install demo test lint docs lock clean
+.PHONY: install demo test test-interop lint docs lock clean
 
 install: $(READY)
 
@@ -19,6 +19,15 @@ demo: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest -q -n 2
+
+# Against peers that share no code with the controller: node-opcua and Chromium.
+test-interop: $(READY) tests/interop/node_modules/.package-lock.json
+	@tests/interop/need-chromium.sh
+	$(BIN)/pytest -q tests/interop
+
+tests/interop/node_modules/.package-lock.json: tests/interop/package-lock.json
+	@command -v npm >/dev/null || { echo "Node.js 20 or later, with npm, is needed" >&2; exit 1; }
+	cd tests/interop && npm ci --ignore-scripts --no-audit --no-fund
 
 lint: $(READY)
 	$(BIN)/ruff check .
