@@ -23,16 +23,19 @@ def review(turn: Turn) -> None:
     turn.set(review_at=math.inf)
     problem = outlook.present(turn.policy, state, turn.now)
 
+    # Rule 3. With no better offer, the old plan is served. A restart leaves only its first task.
+    compulsory = state.ledger.compulsory
+    old = (compulsory, *state.plan) if compulsory else state.plan
+    turn.set(plan=tuple(repair(problem, old).tasks))
+
     # Rule 5. An offer is not even looked at until the compulsory task is done.
-    if compulsory := state.ledger.compulsory:
-        if outlook.can_come_next(problem, compulsory):
-            _start(turn, problem, compulsory)
-            return
+    if compulsory and turn.state.plan[:1] == (compulsory,):
+        _start(turn, problem, compulsory)
+        return
+    if compulsory:
         turn.book(compulsory=None)
         turn.say(f"the compulsory task {compulsory} can no longer be done")
 
-    # Rule 3. With no better offer, the old plan is served.
-    turn.set(plan=tuple(repair(problem, state.plan).tasks))
     offer = _checked_offer(turn, problem)
     if offer is None and not turn.state.plan:
         offer = _fallback(turn, problem)

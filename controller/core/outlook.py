@@ -6,7 +6,7 @@ from controller.contract.codes import READY, Readiness
 from controller.core.ledger import Status
 from controller.core.policy import POSITION_TOLERANCE_M, Policy
 from controller.core.state import State
-from controller.model import Action, Problem, Request, Route, Side, Task
+from controller.model import Action, Problem, Request, Side, Task
 from controller.model import deck as decks
 
 
@@ -63,10 +63,6 @@ def task_seconds(policy: Policy, state: State, task: Task) -> float:
     station = state.ledger.requests[task.request].request.station(task.action)
     distance = abs(station.position - (position(state) or 0.0))
     return policy.vehicle.travel_seconds(distance) + policy.vehicle.transfer_time
-
-
-def can_come_next(problem: Problem, task: Task) -> bool:
-    return Route(problem).objection(task) is None
 
 
 def _workable(policy: Policy, state: State, start: Problem, taken: str = "") -> Problem:
