@@ -46,13 +46,13 @@ class _FragileJournal(Journal):
 
 
 class World:
-    def __init__(self, seed, trace=lambda text: None):
+    def __init__(self, seed, trace=lambda text: None, capacity=None, horizon=None):
         self.random = random.Random(seed)
         self.now, self.wall_offset = 0.0, EPOCH
         self.trace = lambda text: trace(f"{self.now:7.2f} {text}")
-        vehicle = Vehicle(self.random.randint(1, 4), 100, 4.0, 4.0, 0.01, 0.5)
+        vehicle = Vehicle(capacity or self.random.randint(1, 4), 100, 4.0, 4.0, 0.01, 0.5)
         numbers = {name: index + 1 for index, name in enumerate(STATIONS)}
-        horizon = self.random.choice([1, 2, 8])
+        horizon = horizon or self.random.choice([1, 2, 8])
         self.policy = Policy(
             vehicle, STATIONS, numbers, "any", horizon, 1.0, 0.3, 0.5, 60, overrun_margin_s=3
         )

@@ -1,0 +1,112 @@
+"""The fault simulator's world, with the test in the place of chance. Its judge still watches."""
+
+from controller.core import commands
+from controller.core.effects import ACCEPTED
+from controller.core.events import Solved, SolveFailed
+from controller.core.view import overview
+from controller.model import Action, Cost, Task
+from controller.orders import Order
+from controller.planning import greedy
+from controller.planning.job import Plan
+from sim_plc.faults import inject
+from tests.faults.world import World
+
+_SIGNS = {"+": Action.PICKUP, "-": Action.DELIVER}
+
+
+def order(text, **fields):
+    """From `ID FROM TO`."""
+    id, origin, destination = text.split()
+    return Order.model_validate({"id": id, "from": origin, "to": destination, "mass": 10} | fields)
+
+
+def written(tasks):
+    return " ".join(("+" if t.action is Action.PICKUP else "-") + t.request for t in tasks)
+
+
+class Rig(World):
+    """With `answering`, each solve gets the nearest-first plan. Otherwise it waits in `asked`."""
+
+    def __init__(self, capacity=2, horizon=8, answering=True):
+        self.story, self.asked, self.answering, self._moved = [], [], answering, []
+        super().__init__(0, self.story.append, capacity, horizon)
+        self.plant.log = self._log
+        self.until(lambda: self.state and not self.state.halt)
+
+    @property
+    def moved(self):
+        """What the plant has transferred, as in `+a -a`."""
+        return written(self._moved)
+
+    @property
+    def running(self):
+        return written(filter(None, [self.state.ledger.running]))
+
+    @property
+    def view(self):
+        return overview(self.policy, self.state, self.now)
+
+    @property
+    def alarms(self):
+        return sorted(self.state.alarms)
+
+    def said(self, text):
+        return any(text in line for line in self.story)
+
+    def do(self, command):
+        assert (reply := self.command(command)) == ACCEPTED, reply
+
+    def submit(self, *texts, **fields):
+        self.do(commands.Submit(orders=tuple(order(text, **fields) for text in texts)))
+
+    def refusal(self, command):
+        """The reason, for a command that must change nothing."""
+        before = self.state.ledger
+        reply = self.command(command)
+        assert reply != ACCEPTED and self.state.ledger == before == self.durable()
+        return reply
+
+    def fault(self, name, argument=""):
+        if name in ("empty", "wrong-container"):
+            self.judge.upset.add(argument)
+        inject(self.program, name, argument)
+
+    def answer(self, text, optimal=False):
+        tasks = tuple(Task(word[1:], _SIGNS[word[0]]) for word in text.split())
+        self._handle(Solved(self.asked.pop().id, Plan(tasks, Cost(0, 0, 0, 0), optimal)))
+
+    def fail(self, error):
+        self._handle(SolveFailed(self.asked.pop().id, error))
+
+    def until(self, condition, seconds=60):
+        end = self.now + seconds
+        while not condition():
+            assert self.now < end, "\n".join(self.story[-20:])
+            self.tick()
+
+    def run(self, seconds):
+        end = self.now + seconds
+        self.until(lambda: self.now >= end, seconds + 1)
+
+    def until_running(self, task):
+        self.until(lambda: self.state and self.running == task and self.program.job)
+
+    def until_alarm(self, id):
+        self.until(lambda: self.state and id in self.state.alarms)
+
+    def finish(self):
+        self.until(lambda: self.state and not self.state.ledger.requests)
+        return self.moved
+
+    def _log(self, line):
+        self.judge.physical(line)
+        if "action" in line:
+            self._moved.append(Task(line["request"], Action(line["action"])))
+
+    def _solve(self, effect):
+        if not self.answering:
+            self.asked.append(effect)
+            return
+        route, life = greedy.nearest(effect.job.problem), self.life
+        event = Solved(effect.id, Plan(tuple(route.tasks), route.cost))
+        self.later(0, lambda: self.life == life and self._handle(event))
