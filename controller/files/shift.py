@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from controller import limits
-from controller.errors import InputError, quoted
+from controller.errors import InputError, naming, quoted
 from controller.files.text import read_text
 from controller.model import Request, Shift
 from controller.orders import Order, checked_deck
@@ -30,10 +30,11 @@ class _StartingVehicle(VehicleSettings):
 class ShiftFile(Section):
     vehicle: _StartingVehicle
     stations: Stations
-    deck: list[Text] = Field(default_factory=list)
+    deck: list[Text] = Field(default_factory=list, max_length=limits.MAX_DECK_SLOTS)
     requests: Annotated[list[ShiftRequest], Field(max_length=limits.MAX_WAITING_REQUESTS)]
 
-    def shift(self) -> Shift:
+    def shift(self, start: float | None = None) -> Shift:
+        """`start` is the Unix time at which it begins. Without it, no time may be a date."""
         try:
             station_numbers(self.stations)
         except ValueError as error:
@@ -46,7 +47,7 @@ class ShiftFile(Section):
             if rows.setdefault(row.id, row) != row:
                 raise InputError(f"requests[{index}].id = {row.id!r}: is reused with other content")
             try:
-                request = row.request(stations, vehicle, aboard=row.id in self.deck)
+                request = row.request(stations, vehicle, aboard=row.id in self.deck, epoch=start)
             except InputError as error:
                 raise InputError(f"requests[{index}].{error}") from None
             requests[row.id] = replace(request, release=row.release)
@@ -57,20 +58,18 @@ class ShiftFile(Section):
         return Shift(vehicle, (*stations.values(),), self.vehicle.position, deck, (*arrivals,))
 
 
-def read_shift_file(path: Path) -> ShiftFile:
+def parse_shift_file(text: str) -> ShiftFile:
     try:
-        data = json.loads(read_text(path), object_pairs_hook=_without_repeats)
+        data = json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid JSON: {error}") from None
-    return validated(ShiftFile, data, str(path))
+        raise InputError(f"is not valid JSON: {error}") from None
+    return validated(ShiftFile, data)
 
 
 def read_shift(path: Path) -> Shift:
-    file = read_shift_file(path)
-    try:
-        return file.shift()
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    text = read_text(path)
+    with naming(path):
+        return parse_shift_file(text).shift()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -18,9 +18,7 @@ from pydantic import (
 )
 
 from controller import limits
-from controller.errors import InputError, quoted
-
-_MAX_ERRORS_SHOWN = 10
+from controller.errors import InputError, listed, quoted
 
 
 class Section(BaseModel):
@@ -88,9 +86,9 @@ def validated(model: type[Model], data: object, source: str = "", **context: obj
     try:
         return model.model_validate(data, context=context)
     except ValidationError as error:
-        lines = [_describe(model, detail) for detail in error.errors()]
-        if len(lines) > _MAX_ERRORS_SHOWN:
-            lines[_MAX_ERRORS_SHOWN:] = [f"and {len(lines) - _MAX_ERRORS_SHOWN} more errors"]
+        details = error.errors(include_url=False)
+        described = [_describe(model, detail) for detail in details[:100]]
+        lines = listed(described, all_found=len(details) <= 100).split("\n")
         prefix = f"{source}: " if source else ""
         raise InputError("\n".join(prefix + line for line in lines)) from None
 

@@ -42,6 +42,11 @@ class Site(Section):
     planner: PlannerSettings = Field(default=_NO_KEYS)
     sim: SimSettings = Field(default=_NO_KEYS)
 
+    @property
+    def zone(self) -> ZoneInfo | None:
+        """None stands for the machine's zone, as it does in `datetime`."""
+        return ZoneInfo(self.time_zone) if self.time_zone else None
+
     @model_validator(mode="after")
     def _stations_are_distinct(self) -> Self:
         station_numbers(self.stations)

@@ -21,7 +21,7 @@ _GRACE_S = 0.15
 
 def register(commands: Commands) -> None:
     parser = add_command(commands, "plan", _plan, "plan a file of requests, all waiting at once")
-    parser.add_argument("file", type=Path, metavar="FILE", help="a problem or a shift, as JSON")
+    parser.add_argument("file", type=Path, metavar="FILE", help="JSON, or a table with --config")
     add_config(parser, required=False)
     parser.add_argument(
         "--planner", choices=PLANNERS, help=f"default: the site's, or else {PLANNERS[0]}"
@@ -43,9 +43,10 @@ def register(commands: Commands) -> None:
 
 def load_shift(file: Path, config: Path | None) -> "Shift":
     """The plant and the requests that FILE and --config describe."""
-    from controller.files.shift import read_shift
+    from controller.files.requests import read_requests
+    from controller.files.site import read_site
 
-    return read_shift(file)
+    return read_requests(file, read_site(config) if config else None)
 
 
 def planner_settings(config: Path | None, **given: object) -> "PlannerSettings":
