@@ -12,6 +12,7 @@ from controller.daemon.policy import site_policy
 from controller.daemon.supervisor import Supervisor
 from controller.journal.folder import open_journal
 from controller.settings.site import Site
+from controller.web.server import serving_page
 
 log = structlog.get_logger()
 
@@ -33,7 +34,8 @@ async def running(site: Site, **policy_changes: Any) -> AsyncIterator[Service]:
         supervisor = Supervisor(site, policy, journal)
         async with asyncio.TaskGroup() as tasks, contextlib.AsyncExitStack() as servers:
             servers.callback(tasks.create_task(supervisor.run()).cancel)
-            yield Service(supervisor)
+            web_url = await servers.enter_async_context(serving_page(supervisor))
+            yield Service(supervisor, web_url=web_url)
 
 
 async def serve(site: Site) -> None:

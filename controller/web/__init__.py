@@ -1,0 +1,1 @@
+"""The read-only live page, the metrics and the health check."""

@@ -1,0 +1,78 @@
+// The stream from the controller, and the judgement of whether it can be believed.
+
+const SILENCE_MS = 2500;
+const GIVE_UP_MS = 6000;
+const RETRY_MS = 1000;
+
+export class Link {
+  #onMessage;
+  #attempt = new AbortController();
+  #heardAt = performance.now();
+  #refusal = "";
+  /** When the last pulse came. */
+  pulsedAt = null;
+
+  constructor(onMessage) {
+    this.#onMessage = onMessage;
+    // A hidden tab gives its place up, as browsers and the controller both allow only so many.
+    document.addEventListener("visibilitychange", () => document.hidden && this.#attempt.abort());
+    this.#run();
+  }
+
+  /** Why no data is coming, or an empty string while it is. */
+  get trouble() {
+    if (performance.now() - (this.pulsedAt ?? 0) < SILENCE_MS) return "";
+    return this.#refusal || "The controller does not answer. It or the network may be frozen.";
+  }
+
+  async #run() {
+    setInterval(() => {
+      if (performance.now() - this.#heardAt > GIVE_UP_MS) this.#attempt.abort();
+    }, RETRY_MS);
+    for (;;) {
+      if (!document.hidden) await this.#follow();
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    }
+  }
+
+  async #follow() {
+    const attempt = (this.#attempt = new AbortController());
+    this.#heardAt = performance.now();
+    try {
+      const response = await fetch("live", { signal: attempt.signal });
+      if (response.ok) {
+        await this.#read(response.body);
+        this.#refusal = "The controller has stopped sending. Read its log.";
+      } else {
+        const plain = response.headers.get("Content-Type")?.startsWith("text/plain");
+        this.#refusal = plain ? await response.text() : `The server answers ${response.status}.`;
+      }
+    } catch {
+      this.#refusal = attempt.signal.aborted
+        ? ""
+        : "The controller cannot be reached. Check that it runs, and the network.";
+    }
+    attempt.abort();
+  }
+
+  async #read(body) {
+    const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+    let rest = "";
+    for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+      const lines = (rest + chunk.value).split("\n");
+      rest = lines.pop();
+      this.#heardAt = performance.now();
+      for (const line of lines) this.#deliver(JSON.parse(line));
+    }
+  }
+
+  #deliver(message) {
+    try {
+      this.#onMessage(message);
+    } catch (error) {
+      reportError(error);
+      throw error;
+    }
+    if (message.pulse) [this.pulsedAt, this.#refusal] = [performance.now(), ""];
+  }
+}

@@ -1,0 +1,69 @@
+// Joins the stream to the picture, and raises the banner when the picture cannot be trusted.
+
+import { byId, element, fill, name, setText } from "./dom.js";
+import { Link } from "./link.js";
+import { showFigures, showPanels } from "./panels.js";
+import { Track } from "./track.js";
+import { ACTIONS, duration } from "./words.js";
+
+const CHECK_MS = 250;
+const LEVELS = { fault: "alarm", hold: "alarm", offline: "alarm", manual: "warning", paused: "warning" };
+
+const track = new Track();
+let board = null;
+let pulse = null;
+let trustedAt = null;
+
+const link = new Link((message) => {
+  if (message.site) track.build(message.site);
+  if (message.board) track.showBoard((board = message.board));
+  if (message.pulse) track.showPulse((pulse = message.pulse));
+});
+
+/** What is stale and why, or null. */
+function staleness() {
+  if (link.trouble) return { source: "controller", title: "No live data", cause: link.trouble };
+  if (pulse?.stalled) {
+    const cause = "The controller answers, but its control loop has stalled. Read its log.";
+    return { source: "controller", title: "No live data", cause };
+  }
+  if (pulse && !pulse.plc_live) {
+    const cause = pulse.task ? "The vehicle may still be finishing its task." : `${pulse.reason}.`;
+    return { source: "plc", title: "No data from the PLC", cause };
+  }
+  return null;
+}
+
+function showStaleness(stale) {
+  byId("stale").hidden = !stale;
+  document.body.dataset.stale = stale?.source ?? "";
+  if (!stale) {
+    trustedAt = link.pulsedAt;
+    return;
+  }
+  const age = trustedAt && `${duration((performance.now() - trustedAt) / 1000)} old`;
+  setText(byId("stale-title"), stale.title);
+  setText(byId("stale-cause"), stale.cause);
+  setText(byId("stale-age"), age ?? "");
+}
+
+function showHeadline() {
+  const { state, task, paused, reason } = pulse;
+  byId("headline").dataset.level = LEVELS[state] ?? (paused ? "warning" : "");
+  setText(byId("state"), state);
+  const words =
+    state === "running"
+      ? [`${ACTIONS[task.action]} `, name(task.label), " at ", name(task.station), paused && ", then pause"]
+      : [reason];
+  fill(byId("reason"), element("span", "", ...words));
+}
+
+setInterval(() => {
+  const stale = staleness();
+  showStaleness(stale);
+  document.title = `${stale?.title ?? pulse?.state ?? "connecting"} · RGV`;
+  if (!board || !pulse || document.hidden) return;
+  showHeadline();
+  showFigures(board, pulse);
+  showPanels(board, pulse);
+}, CHECK_MS);
