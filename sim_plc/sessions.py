@@ -8,11 +8,11 @@ from typing import Any
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 from asyncua.crypto.permission_rules import User, UserRole
-from asyncua.server.internal_server import InternalServer
 from asyncua.server.internal_session import InternalSession
 
 from controller.contract.tags import Address
 from controller.opcua.ids import status
+from controller.opcua.standard import QuickInternalServer
 from sim_plc.program import Program
 
 NODE_LIMIT = 5
@@ -23,7 +23,7 @@ TOKEN_LIFETIME_MS = 2000
 TEAR_S = 0.001
 
 
-class PlcInternals(InternalServer):
+class PlcInternals(QuickInternalServer):
     def __init__(self, program: Program, quirks: frozenset[str], label_length: int) -> None:
         super().__init__()
         self.program, self.quirks, self.label_length = program, quirks, label_length
