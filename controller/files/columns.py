@@ -7,7 +7,12 @@ from itertools import islice
 
 from controller.errors import InputError, quoted
 from controller.files.cells import Row, folded
-from controller.limits import MAX_TABLE_COLUMNS, MAX_TABLE_ROWS, MAX_TITLE_ROWS
+from controller.limits import (
+    MAX_TABLE_COLUMNS,
+    MAX_TABLE_ROWS,
+    MAX_TITLE_ROWS,
+    MAX_WAITING_REQUESTS,
+)
 
 REQUIRED = ("id", "from", "to", "mass")
 TIMES = ("earliest", "deadline", "release")
@@ -35,7 +40,7 @@ def within_limits(rows: Iterable[Row]) -> tuple[Row, ...]:
         if not any(cell.text for cell in row.cells):
             continue
         if len(kept) == MAX_TABLE_ROWS:
-            raise InputError(f"has more than the limit of {MAX_TABLE_ROWS} rows")
+            raise InputError(f"has more than the limit of {MAX_WAITING_REQUESTS} requests")
         kept.append(row)
     return tuple(kept)
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from controller.errors import InputError
 from controller.files import columns
-from controller.files.cells import Cell, Row, Sheet, tidied
-from controller.limits import MAX_TABLE_COLUMNS
+from controller.files.cells import LAST_ROW, Cell, Row, Sheet, tidied
+from controller.limits import MAX_TABLE_COLUMNS, MAX_TITLE_ROWS
 
 _SEPARATORS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=([^\w"\n])"?[,;\t ]*\n', re.IGNORECASE)
@@ -20,6 +20,8 @@ _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 def read_delimited(text: str) -> Sheet:
     if "\0" in text:
         raise InputError("is neither text nor an xlsx workbook")
+    if text.count("\n") > LAST_ROW + 1:
+        raise InputError(f"has more than the limit of {LAST_ROW} rows, empty ones included")
     if declared := _DECLARATION.match(text):
         separator, text = declared[1], "\n" + text[declared.end() :]
     else:
@@ -39,23 +41,34 @@ def _header_fit(text: str, separator: str) -> int:
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
-    text = re.sub(f'" +(?=[{re.escape(separator)}\n]|$)', '"', text)
+    lines = io.StringIO(re.sub(f'" +(?=[{re.escape(separator)}\n]|$)', '"', text))
     # Strict, or else a quote that is never closed would swallow the rows below it.
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    number = 1
-    try:
-        for fields in reader:
-            if len(fields) > MAX_TABLE_COLUMNS and any(fields[MAX_TABLE_COLUMNS:]):
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    number, in_title = 1, True
+    while True:
+        start, lines_before = lines.tell(), reader.line_num
+        try:
+            fields = next(reader, None)
+        except csv.Error:
+            if not in_title or number > MAX_TITLE_ROWS:
                 raise InputError(
-                    f"row {number}: has more than the limit of {MAX_TABLE_COLUMNS} columns"
-                )
-            if any(fields):
-                yield Row(number, tuple(map(_cell, fields[:MAX_TABLE_COLUMNS])))
-            number = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f"row {number}: a cell is too long, or has a quotation mark that is not closed"
-        ) from None
+                    f"row {number}: a cell is too long, or has a quotation mark that is not closed"
+                ) from None
+            lines.seek(start)
+            lines.readline()  # A title may hold any quotation marks.
+            number += 1
+            continue
+        if fields is None:
+            return
+        if any(fields[MAX_TABLE_COLUMNS:]):
+            raise InputError(
+                f"row {number}: has more than the limit of {MAX_TABLE_COLUMNS} columns"
+            )
+        if any(fields):
+            row = Row(number, tuple(map(_cell, fields[:MAX_TABLE_COLUMNS])))
+            in_title = in_title and not columns.find_header([row])
+            yield row
+        number += reader.line_num - lines_before
 
 
 def _cell(field: str) -> Cell:

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 _DATE_FORMATS = {
@@ -28,6 +28,11 @@ def date_order(texts: Iterable[str]) -> str:
     found = (_dates(match["date"] or "") for text in texts if (match := _MOMENT.fullmatch(text)))
     orders = {order for ways in found if len(ways) == 1 for order in ways if order}
     return orders.pop() if len(orders) == 1 else ""
+
+
+def are_day_numbers(values: Sequence[float]) -> bool:
+    """A spreadsheet keeps a date as days since 1900, and shows that once the format is lost."""
+    return all(45_000 < value < 60_000 for value in values) and any(value % 1 for value in values)
 
 
 def moment(text: str, order: str) -> datetime:

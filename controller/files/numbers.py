@@ -12,11 +12,13 @@ _FORMS = {
     for mark, group in (".,", ",.")
 }
 _LONGEST = 50
+_TO_ASCII = {0x2212: "-", **{code + 0xFEE0: chr(code) for code in b"0123456789.,+-"}}
+"""The typographic minus, and the full-width forms that East Asian keyboards give."""
 
 
 def readings(text: str) -> dict[str, float]:
     """The number that `text` is with each decimal mark that it could have been written with."""
-    text = _DIGIT_GROUPS.sub("", text.replace("\u2212", "-"))
+    text = _DIGIT_GROUPS.sub("", text.translate(_TO_ASCII))
     if len(text) > _LONGEST or not re.match(r"[+-]?[.,]?[0-9]", text):
         return {}
     return {

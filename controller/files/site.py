@@ -1,5 +1,6 @@
 """The site file: TOML."""
 
+import os
 import tomllib
 from pathlib import Path
 
@@ -14,4 +15,11 @@ def read_site(path: Path) -> Site:
         data = tomllib.loads(read_text(path))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not valid TOML: {error}") from None
-    return validated(Site, data, str(path), folder=path.absolute().parent)
+    folder = path.absolute().parent
+    return validated(Site, data, str(path), folder=folder, credentials=_credentials())
+
+
+def _credentials() -> dict[str, Path]:
+    """The files that systemd has lent this service, by name."""
+    folder = os.environ.get("CREDENTIALS_DIRECTORY")
+    return {path.name: path for path in Path(folder).glob("*")} if folder else {}

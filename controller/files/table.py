@@ -1,7 +1,9 @@
 """From the rows of a table to requests. Any wrong row refuses the whole table."""
 
+import contextlib
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -85,17 +87,16 @@ class _Reader:
         ]
         self._mark = numbers.decimal_mark(typed, sheet.separator)
         self._order = moments.date_order(typed)
+        for name in columns.TIMES:
+            if moments.are_day_numbers([v for v in self._readable(name) if isinstance(v, float)]):
+                raise InputError(
+                    f"column {name!r}: could be seconds, or dates that have lost their format; "
+                    "format them as dates and times, or write whole seconds"
+                )
 
     def first_release(self) -> float | None:
-        dated = []
-        for cell in self._column("release"):
-            try:
-                value = self._value("release", cell)
-            except ValueError:
-                continue  # reported with its row
-            if isinstance(value, datetime):
-                dated.append(value.timestamp())
-        return min(dated, default=None)
+        dated = (value for value in self._readable("release") if isinstance(value, datetime))
+        return min((value.timestamp() for value in dated), default=None)
 
     def fields(self, row: Row, start: float) -> dict[str, Any]:
         self._check_width(row)
@@ -117,6 +118,12 @@ class _Reader:
 
     def _column(self, name: str) -> list[Cell]:
         return [row.at(self._places[name]) for row in self.rows] if name in self._places else []
+
+    def _readable(self, name: str) -> Iterator[str | float | datetime]:
+        for cell in self._column(name):
+            if cell.text:
+                with contextlib.suppress(ValueError):  # reported with its row
+                    yield self._value(name, cell)
 
     def _check_width(self, row: Row) -> None:
         """A separator within a cell moves those after it into the wrong columns."""

@@ -4,19 +4,21 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import column_index_from_string
 
 from controller.errors import InputError, quoted
 from controller.files import columns
-from controller.files.cells import Cell, Row, Sheet, tidied
+from controller.files.cells import LAST_ROW, Cell, Row, Sheet, tidied
 from controller.limits import MAX_TABLE_COLUMNS, MAX_TABLE_ROWS, MAX_UNPACKED_BYTES
 
-_LAST_ROW = 1_048_576
 _EMPTY = Cell()
+_MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _UNCOMPUTED = "is a formula with no saved result; open the file in a spreadsheet and save it"
 
 
@@ -59,16 +61,40 @@ def _rows(results: Any, formulas: Any) -> Iterator[Row]:
     for sheet in (results, formulas):
         sheet.reset_dimensions()  # Some programs declare too few rows, and others a million.
     cells_left = MAX_TABLE_ROWS * MAX_TABLE_COLUMNS
+    merges = _merges(results)
+    merged: dict[int, tuple[int, Cell]] = {}  # by place: the merge's last row, and its value
     for number, (row, written) in enumerate(zip(results.rows, formulas.rows, strict=True), 1):
         cells_left -= len(row)
-        if number > _LAST_ROW or cells_left < 0:
+        if number > LAST_ROW or cells_left < 0:
             raise InputError(f"row {number}: the sheet is too large; copy the list to a new one")
+        if not row:
+            continue
         if any(cell.value is not None for cell in written[MAX_TABLE_COLUMNS:]):
             raise InputError(
                 f"row {number}: has more than the limit of {MAX_TABLE_COLUMNS} columns"
             )
         if any(cell.value is not None for cell in written):
-            yield Row(number, tuple(map(_cell, row[:MAX_TABLE_COLUMNS], written)))
+            cells = list(map(_cell, row[:MAX_TABLE_COLUMNS], written))
+            for place, last_row in merges.get(number, ()):
+                merged[place] = last_row, cells[place] if place < len(cells) else _EMPTY
+            for place, (last_row, cell) in merged.items():
+                if number <= last_row:
+                    cells += [_EMPTY] * (place + 1 - len(cells))
+                    cells[place] = cell
+            yield Row(number, tuple(cells))
+
+
+def _merges(sheet: Any) -> dict[int, list[tuple[int, int]]]:
+    """By first row, each merged cell's place and last row. Its value holds for all those rows.
+
+    openpyxl tells of merges only for a sheet that it loads whole, however large that is.
+    """
+    merges = defaultdict(list)
+    with sheet._get_source() as source:
+        for column, first, last in _MERGE.findall(source.read()):
+            if (place := column_index_from_string(column.decode()) - 1) < MAX_TABLE_COLUMNS:
+                merges[int(first)].append((place, int(last)))
+    return merges
 
 
 def _cell(cell: Any, written: Any) -> Cell:

@@ -48,8 +48,14 @@ def _no_boolean(value: object) -> object:
 
 
 def _beside_the_site_file(path: Path, info: ValidationInfo) -> Path:
+    """Under systemd, pki/plc.password is read from the credential named pki_plc.password."""
+    if "\0" in str(path):
+        raise ValueError("must not hold a null character")
     folder: Path = (info.context or {}).get("folder", Path())
-    return folder / path
+    credentials: Mapping[str, Path] = (info.context or {}).get("credentials", {})
+    path = folder / path
+    inside = path.relative_to(folder).parts if path.is_relative_to(folder) else ()
+    return credentials.get("_".join(inside), path)
 
 
 def _endpoint(url: str) -> str:

@@ -3,17 +3,21 @@
 from collections.abc import Sequence
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from controller import limits
 from controller.model import Side, Station, Vehicle
 from controller.settings.base import Kilograms, Metres, Number, Seconds, Section, Text, Whole
 
 
+def _any_case(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
 class StationSettings(Section):
     name: Text
     """What requests and operators call the station."""
-    side: Side
+    side: Annotated[Side, BeforeValidator(_any_case)]
     """The side of the track that it stands on."""
     position: Metres
     """Metres along the track."""

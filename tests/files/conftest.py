@@ -1,0 +1,25 @@
+import pytest
+
+from controller.files.requests import read_orders
+from controller.settings.site import Site
+from tests.processes import VEHICLE, stations
+
+
+@pytest.fixture
+def site():
+    return Site(stations=stations(), vehicle=VEHICLE, time_zone="Europe/Berlin")
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, name="requests.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def orders(file, site):
+    return lambda content, name="requests.csv": read_orders(file(content, name), site).orders
