@@ -10,6 +10,7 @@ import structlog
 
 from controller.daemon.policy import site_policy
 from controller.daemon.supervisor import Supervisor
+from controller.daemon.systemd import notify_systemd
 from controller.journal.folder import open_journal
 from controller.settings.site import Site
 from controller.web.server import serving_page
@@ -41,4 +42,4 @@ async def running(site: Site, **policy_changes: Any) -> AsyncIterator[Service]:
 async def serve(site: Site) -> None:
     async with running(site) as service:
         log.info("controller ready", hmi=service.hmi_endpoint, web=service.web_url)
-        await asyncio.Event().wait()
+        await notify_systemd(service.supervisor)
