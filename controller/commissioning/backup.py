@@ -1,0 +1,33 @@
+"""A copy of the journal as of one commit, taken while the controller goes on."""
+
+import contextlib
+import sqlite3
+from pathlib import Path
+
+from controller.commissioning.output import new_file
+from controller.errors import RgvError
+from controller.journal import rows
+from controller.journal.folder import read_only
+
+
+def back_up(state_dir: Path, target: Path) -> tuple[int, int]:
+    """The counts of open and finished requests in the copy, which has been read back."""
+    with read_only(state_dir) as journal, new_file(target) as draft:
+        try:
+            with contextlib.closing(sqlite3.connect(draft)) as copy:
+                journal.backup(copy)  # in one step, and so in one read transaction
+                copy.execute("PRAGMA journal_mode = DELETE")  # one file, with no log beside it
+                return _read_back(copy)
+        except (sqlite3.Error, ValueError) as error:
+            raise RgvError(f"{target}: no sound copy of the journal was made: {error}") from None
+
+
+def _read_back(copy: sqlite3.Connection) -> tuple[int, int]:
+    if (finding := copy.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+        raise ValueError(" ".join(finding.split()))
+    for row in copy.execute(
+        "SELECT body, crc FROM ledger UNION ALL SELECT body, crc FROM requests"
+    ):
+        rows.unsealed(*row)
+    every, finished = copy.execute("SELECT count(*), count(finished_at) FROM requests").fetchone()
+    return every - finished, finished
