@@ -11,6 +11,7 @@ from dataclasses import asdict
 from datetime import datetime, tzinfo
 from typing import Any
 
+from controller import __version__
 from controller.contract.codes import Readiness
 from controller.core import view, watch
 from controller.core.alarms import Alarm
@@ -23,9 +24,9 @@ Json = dict[str, Any]
 
 MAX_ROWS = 30
 """Of the plan, of the deadlines and of the alarms."""
-MAX_TILES = 1000
+MAX_TILES = 1500
 """Containers named in all the queues together. Each queue's length is always told."""
-_TILES_PER_QUEUE = 6
+_TILES_PER_QUEUE = 7
 
 
 def site(policy: Policy) -> Json:
@@ -34,7 +35,7 @@ def site(policy: Policy) -> Json:
         {**asdict(policy.stations[name]), "column": round(column, 3)}
         for name, column in columns(policy.stations.values()).items()
     ]
-    return {"stations": stations, "capacity": policy.vehicle.capacity}
+    return {"version": __version__, "stations": stations, "capacity": policy.vehicle.capacity}
 
 
 def pulse(policy: Policy, state: State, now: float, zone: tzinfo | None) -> Json:

@@ -2,17 +2,19 @@
 
 export const byId = (id) => document.getElementById(id);
 
-/** `classes` is a string, or a list whose false items are left out, as are false children. */
-export function element(tag, classes, ...children) {
+export const classes = (...names) => names.flat().filter(Boolean).join(" ");
+
+/** `kinds` is a class, or a list of them. False ones are left out, as are false children. */
+export function element(tag, kinds, ...children) {
   const node = document.createElement(tag);
-  node.className = [classes].flat().filter(Boolean).join(" ");
+  node.className = classes(kinds);
   node.append(...children.filter((child) => child || child === 0));
   return node;
 }
 
 /** A user's text: it cannot reorder its neighbours, and shows in full when pointed at. */
-export function name(text, classes = "") {
-  return Object.assign(element("bdi", ["name", classes], text), { title: text });
+export function name(text, kind = "") {
+  return Object.assign(element("bdi", ["name", kind], text), { title: text });
 }
 
 export function setText(node, text) {

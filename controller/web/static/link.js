@@ -9,13 +9,17 @@ export class Link {
   #attempt = new AbortController();
   #heardAt = performance.now();
   #refusal = "";
+  #wake = () => {};
   /** When the last pulse came. */
   pulsedAt = null;
 
   constructor(onMessage) {
     this.#onMessage = onMessage;
     // A hidden tab gives its place up, as browsers and the controller both allow only so many.
-    document.addEventListener("visibilitychange", () => document.hidden && this.#attempt.abort());
+    document.addEventListener("visibilitychange", () => {
+      if (document.hidden) this.#attempt.abort();
+      else this.#wake();
+    });
     this.#run();
   }
 
@@ -31,7 +35,7 @@ export class Link {
     }, RETRY_MS);
     for (;;) {
       if (!document.hidden) await this.#follow();
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      await new Promise((resolve) => setTimeout((this.#wake = resolve), RETRY_MS));
     }
   }
 

@@ -7,15 +7,22 @@ import { Track } from "./track.js";
 import { ACTIONS, duration } from "./words.js";
 
 const CHECK_MS = 250;
-const LEVELS = { fault: "alarm", hold: "alarm", offline: "alarm", manual: "warning", paused: "warning" };
+const LEVELS = {
+  fault: "alarm", hold: "alarm", offline: "alarm", manual: "warning", paused: "warning",
+};
 
 const track = new Track();
+let version = null;
 let board = null;
 let pulse = null;
 let trustedAt = null;
 
 const link = new Link((message) => {
-  if (message.site) track.build(message.site);
+  if (message.site) {
+    version ??= message.site.version;
+    if (version !== message.site.version) location.reload(); // A wall display outlives an upgrade.
+    track.build(message.site);
+  }
   if (message.board) track.showBoard((board = message.board));
   if (message.pulse) track.showPulse((pulse = message.pulse));
 });
@@ -28,7 +35,7 @@ function staleness() {
     return { source: "controller", title: "No live data", cause };
   }
   if (pulse && !pulse.plc_live) {
-    const cause = pulse.task ? "The vehicle may still be finishing its task." : `${pulse.reason}.`;
+    const cause = `${pulse.reason}.${pulse.task ? " The vehicle may still be moving." : ""}`;
     return { source: "plc", title: "No data from the PLC", cause };
   }
   return null;
@@ -49,12 +56,10 @@ function showStaleness(stale) {
 
 function showHeadline() {
   const { state, task, paused, reason } = pulse;
-  byId("headline").dataset.level = LEVELS[state] ?? (paused ? "warning" : "");
+  document.body.dataset.level = LEVELS[state] ?? (paused ? "warning" : "");
   setText(byId("state"), state);
-  const words =
-    state === "running"
-      ? [`${ACTIONS[task.action]} `, name(task.label), " at ", name(task.station), paused && ", then pause"]
-      : [reason];
+  const doing = () => [`${ACTIONS[task.action]} `, name(task.label), " at ", name(task.station)];
+  const words = state === "running" ? [...doing(), paused && ", then pause"] : [reason];
   fill(byId("reason"), element("span", "", ...words));
 }
 

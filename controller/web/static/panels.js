@@ -17,7 +17,7 @@ export function showFigures({ counts, totals }, pulse) {
     figure("late", "Late", [count(counts.late)], counts.late && "warning"),
     figure("delivered", "Delivered", [count(totals.delivered)]),
     figure("distance", "Distance", scaled(totals.distance, ["m", "km"])),
-    figure("energy", "Model energy", scaled(totals.energy, ["J", "kJ", "MJ", "GJ"])),
+    figure("energy", "Energy (model)", scaled(totals.energy, ["J", "kJ", "MJ", "GJ"])),
     figure("clock", "Time", [pulse.clock]),
   );
 }
@@ -62,8 +62,10 @@ function planRow(task, index, pulse) {
     name(task.station),
     duration(task.ends - pulse.now),
   );
-  if (!task.running || !pulse.task) return line;
-  const progress = (pulse.now - pulse.task.started) / (pulse.task.seconds || 1);
+  if (!task.running) return line;
+  // The pulse is the fresher of the two, and may already tell of the next task.
+  const current = pulse.task?.label === task.label && pulse.task.action === task.action;
+  const progress = current ? (pulse.now - pulse.task.started) / (pulse.task.seconds || 1) : 1;
   return setVariables(line, { progress: Math.min(1, progress).toFixed(2) });
 }
 

@@ -2,10 +2,10 @@
 // A track that is too long for the window is shown in part, under a map of the whole.
 
 import { byId, element, fill, name, setVariables } from "./dom.js";
-import { count } from "./words.js";
+import { drawStation } from "./station.js";
 
-const [NARROWEST_REM, WIDEST_REM] = [4.6, 16];
-const MARGIN_REM = 3.2;
+const [NARROWEST_REM, ROOMY_REM, WIDEST_REM] = [4.2, 6.2, 16];
+const [MARGIN_REM, TILE_REM, LETTER_REM] = [3.2, 1.6, 0.7];
 const TASKS_MARKED = 6;
 const EDGE = 0.15;
 
@@ -13,7 +13,10 @@ const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
 export class Track {
   #site = null;
+  #board = null;
   #stations = new Map();
+  #span = 1;
+  #rows = 1;
   #vehicle = 0;
   #left = 0;
   #pointedAt = null;
@@ -26,7 +29,7 @@ export class Track {
       this.#aim();
     });
     map.addEventListener("pointerleave", () => (this.#pointedAt = null));
-    new ResizeObserver(() => this.#site && this.#aim()).observe(byId("window"));
+    new ResizeObserver(() => this.#site && this.#measure()).observe(byId("window"));
   }
 
   get #length() {
@@ -35,7 +38,7 @@ export class Track {
 
   build(site) {
     if (JSON.stringify(site) === JSON.stringify(this.#site)) return;
-    this.#site = site;
+    [this.#site, this.#board] = [site, null];
     this.#stations = new Map(
       site.stations.map((station) => {
         const [node, bar] = ["station", "bar"].map((kind) =>
@@ -50,18 +53,20 @@ export class Track {
       element("div", "frame"), ...all.map((station) => station.bar), element("div", "marker"),
     );
     setVariables(byId("track"), { length: this.#length, capacity: site.capacity });
-    this.#aim();
+    this.#measure();
   }
 
   showBoard(board) {
+    this.#board = board;
     const longest = Math.max(4, ...board.stations.map((state) => state.queued));
     const next = board.plan.slice(0, TASKS_MARKED);
     for (const state of board.stations) {
       const station = this.#stations.get(state.name);
       const turns = next.flatMap((task, index) => (task.station === state.name ? [index + 1] : []));
-      const drawn = JSON.stringify([state, turns, longest]);
-      if (drawn !== station.drawn) drawStation(station, state, turns, longest);
+      const drawn = JSON.stringify([state, turns, this.#rows]);
+      if (drawn !== station.drawn) drawStation(station, state, turns, this.#rows);
       station.drawn = drawn;
+      setVariables(station.bar, { share: state.queued / longest });
     }
     this.#showDeck(board.deck);
   }
@@ -100,49 +105,36 @@ export class Track {
     return before.column + share * (after.column - before.column);
   }
 
+  /** Squeezes the whole track in if it can be read so, and otherwise gives each station room. */
+  #measure() {
+    const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
+    const letters = Math.max(...this.#site.stations.map((station) => station.name.length));
+    const narrowest = clamp(letters * LETTER_REM + 1, NARROWEST_REM, WIDEST_REM * 0.7);
+    const room = byId("window").clientWidth / rem - 2 * MARGIN_REM;
+    const fits = room / this.#length >= narrowest;
+    const pitch = fits ? Math.min(room / this.#length, WIDEST_REM) : Math.max(narrowest, ROOMY_REM);
+    this.#span = room / pitch;
+    byId("map").hidden = fits;
+    setVariables(byId("track"), {
+      pitch: `${pitch}rem`, margin: `${MARGIN_REM}rem`, tile: `${TILE_REM}rem`, span: this.#span,
+    });
+    const height = byId("queue-room").offsetHeight / rem;
+    this.#rows = Math.max(1, Math.floor(height / TILE_REM));
+    if (this.#board) this.showBoard(this.#board);
+    this.#aim();
+  }
+
   /** The window stands still, so that it can be read, until the vehicle nears its edge. */
   #aim() {
-    const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
-    const room = byId("window").clientWidth - 2 * MARGIN_REM * rem;
-    const pitch = clamp(room / this.#length, NARROWEST_REM * rem, WIDEST_REM * rem);
-    const span = room / pitch;
+    const span = this.#span;
     const spare = this.#length - span;
     const place = (this.#vehicle + 0.5 - this.#left) / span;
     if (this.#pointedAt !== null) this.#left = this.#pointedAt - span / 2;
-    else if (place < EDGE) this.#left = this.#vehicle - span * 0.6;
-    else if (place > 1 - EDGE) this.#left = this.#vehicle - span * 0.4;
-    const fits = spare < 0.01;
-    this.#left = fits ? spare / 2 : clamp(this.#left, 0, spare);
-    byId("map").hidden = fits;
-    setVariables(byId("track"), {
-      pitch: `${pitch}px`, margin: `${MARGIN_REM}rem`, left: this.#left, span,
-    });
+    else if (place < EDGE) this.#left = this.#vehicle + 0.5 - span * 0.6;
+    else if (place > 1 - EDGE) this.#left = this.#vehicle + 0.5 - span * 0.4;
+    this.#left = spare > 0 ? clamp(this.#left, 0, spare) : spare / 2;
+    for (const node of [byId("plant"), byId("map").firstChild]) {
+      setVariables(node, { left: this.#left });
+    }
   }
-}
-
-function drawStation({ node, bar, side }, state, turns, longest) {
-  const trouble = !state.in_service ? "closed" : !state.has_room && "full";
-  const tiles = state.queue.map((held) =>
-    element(
-      "li",
-      [held.held && "held", held.late && "late"],
-      held.held && element("span", "mark", "‖"),
-      name(held.label, "label"),
-      element("span", "way", "→ ", name(held.to)),
-    ),
-  );
-  const rest = state.queued - tiles.length;
-  const hidden = (key) => state[key] > state.queue.filter((held) => held[key]).length;
-  if (rest) {
-    tiles.push(element("li", ["rest", (hidden("late") || hidden("held")) && "late"], `+${count(rest)}`));
-  }
-  node.className = ["station", side, trouble, turns[0] === 1 && "next"].filter(Boolean).join(" ");
-  node.replaceChildren(
-    element("div", "turns", ...turns.map((turn) => element("span", ["order", turn === 1 && "first"], turn))),
-    element("div", "dock", name(state.name), element("span", "status", trouble || (state.queued ? count(state.queued) : "–"))),
-    element("ol", "queue", ...tiles),
-  );
-  bar.classList.toggle("troubled", Boolean(trouble));
-  bar.classList.toggle("late", state.late + state.held > 0);
-  setVariables(bar, { share: state.queued / longest });
 }
