@@ -1,85 +1,69 @@
 """The deck-state graph: a node is (task just done, deck), and an arc is a legal next task."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from controller.planning.tables import Floats, Ints, Tables
-
-_Node = tuple[int, tuple[int, ...]]
+from controller.planning.packing import Packing
+from controller.planning.tables import Bools, Floats, Ints, Tables
 
 
 @dataclass(frozen=True, slots=True)
 class DeckGraph:
-    """Node 0 is the start. `tail`, `head` and `cost` have an entry for each arc."""
+    """Node 0 is the start. `last` and `deck` have an entry for each node, the rest for each arc."""
 
-    task: Ints
-    empty: Ints
-    """The nodes with nothing aboard, at which a route may end."""
+    last: Ints
+    deck: Ints
     tail: Ints
     head: Ints
+    task: Ints
     cost: Floats
 
 
-def deck_graph(tables: Tables, max_arcs: int) -> DeckGraph | None:
-    """None if it would be larger than `max_arcs`: it grows as requests to the power of slots."""
-    if tables.n**2 > max_arcs:
+def deck_graph(tables: Tables, max_arcs: int, *, by_place: bool = False) -> DeckGraph | None:
+    """None if it would be larger than `max_arcs`: it grows as requests to the power of slots.
+
+    With `by_place` a node's `last` is where its task was done, so fewer nodes know less.
+    """
+    n, span = tables.n, tables.start + 1
+    if n * n > max_arcs or n.bit_length() * min(tables.capacity, n) + span.bit_length() > 63:
         return None
-    moves = _Moves(tables)
-    nodes: list[_Node] = [(tables.start, tuple(range(tables.aboard)))]
-    numbers = {nodes[0]: 0}
-    tails: list[int] = []
-    heads: list[int] = []
-    for number, node in enumerate(nodes):
-        for following in moves.after(node):
-            if following not in numbers:
-                numbers[following] = len(nodes)
-                nodes.append(following)
-            tails.append(number)
-            heads.append(numbers[following])
-        if len(tails) > max_arcs:
+    packing = Packing(tables)
+    gone, not_next = _queue_logic(tables)
+    label = tables.place if by_place else np.arange(span)
+    nodes = fresh = packing.initial * span + label[-1]
+    arcs: list[tuple[Ints, Ints, Ints, Floats]] = []
+    while len(fresh):
+        deck, last = np.divmod(fresh, span)
+        decks = packing.unpack(deck)
+        legal = packing.can_load(decks, np.arange(n)) & ~gone[decks.members].any(axis=0)
+        legal &= ~gone[-1] if by_place else ~not_next[last]
+        which, task = map(
+            np.concatenate, zip(legal.nonzero(), packing.deliveries(decks), strict=True)
+        )
+        max_arcs -= len(task)
+        if max_arcs < 0:
             return None
-    kg = tables.kg.tolist()
-    load = np.array([sum(kg[r] for r in deck) for _, deck in nodes], float)
-    task, tail, head = np.array([task for task, _ in nodes]), np.array(tails), np.array(heads)
-    move = tables.place[task[tail]], tables.place[task[head]]
-    empty = np.flatnonzero([not deck for _, deck in nodes])
-    return DeckGraph(task, empty, tail, head, tables.empty[move] + load[tail] * tables.per_kg[move])
+        move = (last if by_place else tables.place[last])[which], tables.place[task]
+        cost = tables.empty[move] + decks.kg[which] * tables.per_kg[move]
+        heads = packing.after(decks, which, task) * span + label[task]
+        arcs.append((fresh[which], heads, task, cost))
+        fresh = np.setdiff1d(heads, nodes)
+        nodes = np.concatenate([nodes, fresh])
+    tail, head, task, cost = map(np.concatenate, zip(*arcs, strict=True))
+    order = nodes.argsort()
+    tail, head = (order[nodes.searchsorted(ends, sorter=order)] for ends in (tail, head))
+    return DeckGraph(nodes % span, nodes // span, tail, head, task, cost)
 
 
-class _Moves:
-    def __init__(self, tables: Tables) -> None:
-        self.tables = tables
-        self.slots: list[int] = tables.slots.tolist()
-        self.ahead: list[int] = tables.ahead.tolist()
-        self.from_north: list[bool] = tables.from_north.tolist()
-        self.to_north: list[bool] = tables.to_north.tolist()
-
-    def after(self, node: _Node) -> Iterator[_Node]:
-        last, deck = node
-        n, to_north = self.tables.n, self.to_north
-        if deck and to_north[deck[0]]:
-            yield n + deck[0], deck[1:]
-        if deck and not to_north[deck[-1]]:
-            yield n + deck[-1], deck[:-1]
-        room = self.tables.capacity - sum(self.slots[r] for r in deck)
-        for r in self._possible_heads(last, deck) if room else ():
-            if self.slots[r] > room:
-                continue
-            if self.from_north[r]:
-                if to_north[r] or not deck or not to_north[deck[0]]:
-                    yield r, (r, *deck)
-            elif not to_north[r] or not deck or to_north[deck[-1]]:
-                yield r, (*deck, r)
-
-    def _possible_heads(self, last: int, deck: tuple[int, ...]) -> Iterator[int]:
-        """A node remembers little, but whatever is ahead of a request that it names is gone."""
-        n, start = self.tables.n, self.tables.start
-        named = {*deck, last % n}
-        for queue in self.tables.queues:
-            if last == start:
-                yield queue[0]
-                continue
-            gone = max((place + 1 for place, r in enumerate(queue) if r in named), default=0)
-            yield from queue[gone : gone + 1] if last in queue else queue[gone:]
+def _queue_logic(tables: Tables) -> tuple[Bools, Bools]:
+    """The requests that have been picked up if r has, and those that cannot follow each task."""
+    n = tables.n
+    gone = np.zeros((n + 1, n), bool)
+    gone[:, : tables.aboard] = True
+    further_back = np.zeros((n, n), bool)
+    for queue in tables.queues:
+        for place, r in enumerate(queue):
+            gone[r, queue[: place + 1]] = True
+            further_back[r, queue[place + 2 :]] = True
+    return gone, np.vstack([gone[:n] | further_back, gone[:n], gone[n] | (tables.ahead >= 0)])

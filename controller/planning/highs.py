@@ -9,7 +9,7 @@ import numpy as np
 from controller.planning.deckgraph import DeckGraph, deck_graph
 from controller.planning.incumbent import Incumbent
 from controller.planning.milp import Model, Options
-from controller.planning.sequencing import Sequencing, cost_unit
+from controller.planning.sequencing import Sequencing, cost_unit, unit_flow
 from controller.planning.tables import Floats, Ints, Tables
 
 MAX_ARCS = 60_000
@@ -45,15 +45,8 @@ class _Formulation:
     def __init__(self, tables: Tables, graph: DeckGraph) -> None:
         self.tables, self.model, self.unit = tables, Model(), cost_unit(tables)
         model, size = self.model, tables.start + 1
-        flow = model.variables(len(graph.cost), cost=graph.cost / self.unit, upper=1.0)
-        stop = model.variables(len(graph.empty), upper=1.0)
-        supply = np.arange(len(graph.task)) == 0
-        balance = model.rows(len(supply), supply * 1.0, supply * 1.0)
-        model.fill(balance[graph.tail], flow)
-        model.fill(balance[graph.head], flow, -1.0)
-        model.fill(balance[graph.empty], stop)
-
-        pairs = graph.task[graph.tail] * size + graph.task[graph.head]
+        flow = unit_flow(model, graph, self.unit)
+        pairs = graph.last[graph.tail] * size + graph.task
         pairs, pair = np.unique(pairs, return_inverse=True)
         self.before, self.after = np.divmod(pairs, size)
         self.follows = model.variables(len(pairs), upper=1.0, integer=True)

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from controller.model import Cost, Problem, Task
 
-PLANNERS = ("highs", "rule", "nearest")
+PLANNERS = ("auto", "highs", "rule", "nearest")
 
 
 class Objective(StrEnum):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import highspy
@@ -15,17 +14,6 @@ Terms = Iterable[tuple[int, float]]
 Options = Mapping[str, bool | int | float | str]
 
 RELATIVE_GAP = 1e-7
-
-
-@dataclass(frozen=True, slots=True)
-class Outcome:
-    """`values` is empty if HiGHS found no solution, and the duals are unless it solved an LP."""
-
-    optimal: bool
-    bound: float
-    values: Floats
-    row_duals: Floats
-    reduced_costs: Floats
 
 
 class Model:
@@ -75,15 +63,12 @@ class Model:
         block = np.array(np.broadcast_arrays(rows, columns, factors), float)
         self._blocks.append(block.reshape(3, -1))
 
-    def relax(self, seconds: float, options: Options | None = None) -> Outcome:
-        """Solve with every variable continuous."""
-        highs = self._load(np.zeros_like(self._integer), seconds, options or {})
+    def duals(self, seconds: float, options: Options) -> Floats | None:
+        """The rows' duals with every variable continuous, or None if HiGHS needs longer."""
+        highs = self._load(np.zeros_like(self._integer), seconds, options)
         highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return Outcome(False, -math.inf, np.zeros(0), np.zeros(0), np.zeros(0))
-        found = highs.getSolution()
-        arrays = np.array(found.col_value), np.array(found.row_dual), np.array(found.col_dual)
-        return Outcome(True, highs.getInfo().objective_function_value, *arrays)
+        solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return np.array(highs.getSolution().row_dual) if solved else None
 
     def solve(
         self,
@@ -91,8 +76,11 @@ class Model:
         start: Mapping[int, float],
         on_solution: Callable[[Floats], object],
         options: Options,
-    ) -> Outcome:
-        """Branch and cut from `start`, which need only give the variables that fix the rest."""
+    ) -> float:
+        """Branch and cut, and return the lower bound reached.
+
+        `start` need only give the variables that fix the rest.
+        """
         exact = {"mip_rel_gap": RELATIVE_GAP, "mip_abs_gap": 0.0}
         highs = self._load(self._integer, seconds, {**exact, **options})
         highs.cbMipImprovingSolution.subscribe(
@@ -100,12 +88,10 @@ class Model:
         )
         highs.setSolution(len(start), np.array([*start], np.int32), np.array([*start.values()]))
         highs.run()
-        status, found = highs.getModelStatus(), highs.getSolution()
-        optimal = status == highspy.HighsModelStatus.kOptimal
-        bounded = optimal or status == highspy.HighsModelStatus.kTimeLimit
-        bound = highs.getInfo().mip_dual_bound if bounded else -math.inf
-        values = np.array(found.col_value if found.value_valid else [], float)
-        return Outcome(optimal, bound, values, np.zeros(0), np.zeros(0))
+        if (found := highs.getSolution()).value_valid:
+            on_solution(np.array(found.col_value))
+        sound = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit
+        return highs.getInfo().mip_dual_bound if highs.getModelStatus() in sound else -math.inf
 
     def _load(self, integer: Any, seconds: float, options: Options) -> Any:
         columns, rows = len(self.cost), len(self._row_lower)

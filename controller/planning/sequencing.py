@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.model import Cost, IllegalTask
+from controller.planning.deckgraph import DeckGraph
 from controller.planning.incumbent import Incumbent
 from controller.planning.milp import Model, Options
 from controller.planning.tables import Floats, Ints, Tables
@@ -59,10 +60,7 @@ class Sequencing:
         used = set(self.tables.steps(self.tables.route(incumbent.plan.tasks)))
         start = {column: float(step in used) for step, column in self.follows.items()}
         options = {"random_seed": incumbent.job.seed % 2**31, **self.options}
-        outcome = self.model.solve(seconds, start, lambda v: self._offer(incumbent, v), options)
-        if len(outcome.values):
-            self._offer(incumbent, outcome.values)
-        return outcome.bound
+        return self.model.solve(seconds, start, lambda v: self._offer(incumbent, v), options)
 
     def _offer(self, incumbent: Incumbent, values: Floats) -> Cost | None:
         following = {i: j for (i, j), column in self.follows.items() if values[column] > 0.5}
@@ -79,3 +77,15 @@ class Sequencing:
 def cost_unit(tables: Tables) -> float:
     """A unit that brings costs near 1, whether the vehicle weighs 2 kg or 8 tonnes."""
     return float(tables.empty.max()) / 10 or 1.0
+
+
+def unit_flow(model: Model, graph: DeckGraph, unit: float) -> Ints:
+    """Add a flow of 1 from the start to any empty deck. Returns a column for each arc."""
+    flow = model.variables(len(graph.cost), cost=graph.cost / unit)
+    ends = np.flatnonzero(graph.deck == 0)
+    supply = 1.0 * (np.arange(len(graph.deck)) == 0)
+    balance = model.rows(len(supply), supply, supply)
+    model.fill(balance[graph.tail], flow)
+    model.fill(balance[graph.head], flow, -1.0)
+    model.fill(balance[ends], model.variables(len(ends)))
+    return flow

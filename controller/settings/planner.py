@@ -9,7 +9,7 @@ from controller.settings.base import Duration, Number, Section, Whole
 
 
 class PlannerSettings(Section):
-    name: Literal["highs", "rule", "nearest"] = "highs"
+    name: Literal["auto", "highs", "rule", "nearest"] = "auto"
     """The planner."""
     time_limit: Annotated[Number, Field(gt=0, le=3600)] = 2.0
     """Most seconds for one solve. A solve gets less when the running task ends sooner."""

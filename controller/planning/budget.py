@@ -1,0 +1,62 @@
+"""How much searching a solve may still do, by the clock or by a count that repeats."""
+
+import time
+
+LAYER_WORK = 150
+"""A layer's fixed cost, as a number of labels that would take as long."""
+
+_FIRST_GUESS_PER_S = 250_000
+
+
+class Budget:
+    """Work is counted in labels expanded. Without a limit on it, it is what the time allows."""
+
+    def __init__(self, ends_at: float, work_limit: int | None = None) -> None:
+        self.ends_at = ends_at
+        self.work_limit = work_limit
+        self.spent = 0.0
+        self._recent_work, self._recent_s = 0.01 * _FIRST_GUESS_PER_S, 0.01
+
+    @property
+    def seconds_left(self) -> float:
+        return self.ends_at - time.monotonic()
+
+    @property
+    def left(self) -> float:
+        if (seconds := self.seconds_left) <= 0:
+            return 0.0
+        if self.work_limit is None:
+            return seconds * self._recent_work / self._recent_s
+        return max(0.0, self.work_limit - self.spent)
+
+    @property
+    def exhausted(self) -> bool:
+        return self.left <= 0
+
+    def spend(self, work: float, since: float) -> None:
+        """Count work that began at the time `since`."""
+        self.spent += work
+        self._recent_work = 0.9 * self._recent_work + work
+        self._recent_s = 0.9 * self._recent_s + time.monotonic() - since
+
+    def part(self, share: float) -> "Budget":
+        """A share of what is left. What it spends is spent here too, and it may overdraw."""
+        return _Part(self, share)
+
+
+class _Part(Budget):
+    def __init__(self, whole: Budget, share: float) -> None:
+        if whole.work_limit is None:
+            super().__init__(time.monotonic() + share * whole.seconds_left)
+        else:
+            super().__init__(whole.ends_at, int(share * whole.left))
+        self._whole = whole
+        self._recent_work, self._recent_s = whole._recent_work, whole._recent_s
+
+    @property
+    def exhausted(self) -> bool:
+        return self._whole.exhausted
+
+    def spend(self, work: float, since: float) -> None:
+        super().spend(work, since)
+        self._whole.spend(work, since)

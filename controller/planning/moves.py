@@ -1,0 +1,89 @@
+"""The ways in which `auto` betters a route. Each is a beam search over another neighbourhood."""
+
+import random
+from collections.abc import Collection
+
+from controller.planning.beam import Guide, beam
+from controller.planning.budget import Budget
+from controller.planning.estimates import Estimate
+from controller.planning.packing import most_requests
+from controller.planning.statespace import Lanes, StateSpace
+from controller.planning.tables import Tables
+from controller.planning.travel import Carry, Crossings, Style
+from controller.planning.urgency import Pressure
+from controller.planning.windows import Window, cut, seams
+
+_CROSSINGS_PAY_UP_TO = 150
+"""Among more requests the deck can nearly always be filled, and the time is better spent wide."""
+
+
+def better(a: tuple[float, float], b: tuple[float, float]) -> bool:
+    """Whether one (lateness, cost) beats another by more than rounding."""
+    return a[0] < b[0] - 1e-6 or (a[0] <= b[0] + 1e-7 and a[1] < b[1] * (1 - 1e-9))
+
+
+class Moves:
+    """Each takes a route and returns one that is no worse, or a start of one if time ran out.
+
+    The guide's weights are drawn afresh for each search, so that no two make the same mistakes.
+    """
+
+    def __init__(self, tables: Tables, rng: random.Random) -> None:
+        self.tables, self._rng = tables, rng
+        self.priced: Estimate | None = None
+        """The bound from the LP's duals, once there is one."""
+
+    def resequence(self, route: list[int], width: int, budget: Budget) -> list[int]:
+        """Every legal route is open."""
+        whole = Window(self.tables, route, 0, len(route))
+        return self._search(whole, width, budget, priced=self.priced)
+
+    def reinsert(
+        self, route: list[int], freed: Collection[int], width: int, budget: Budget
+    ) -> list[int]:
+        """The `freed` requests may go anywhere. The others keep their order of pickup."""
+        pickups = [task for task in route if task < self.tables.n]
+        lanes = [[r for r in pickups if r not in freed], *([r] for r in pickups if r in freed)]
+        whole = Window(self.tables, route, 0, len(route))
+        return self._search(whole, width, budget, [lane for lane in lanes if lane], self.priced)
+
+    def sweep(self, route: list[int], size: int, width: int, budget: Budget) -> list[int]:
+        """Search one window of about `size` requests after another, from the front."""
+        tables, first = self.tables, 0
+        size = min(size, most_requests(tables.capacity))
+        while first < len(route) and budget.left > 0:
+            # The first is cut short at random, so that the seams of two sweeps differ.
+            count = size if first else max(self._rng.randint(size // 2, size), tables.capacity)
+            trial, last = cut(tables, route, first, count)
+            window = Window(tables, trial, first, last)
+            found = self._search(window, width, budget)
+            if len(found) < last - first:
+                break
+            trial = window.whole_route(found)
+            if not better(tables.rank(route), tables.rank(trial)):
+                route = trial
+            ends = seams(tables, route)
+            first = int(ends[ends.searchsorted(last)])
+        return route
+
+    def _search(
+        self,
+        window: Window,
+        width: int,
+        budget: Budget,
+        lanes: Lanes | None = None,
+        priced: Estimate | None = None,
+    ) -> list[int]:
+        tables, draw = window.tables, self._rng.uniform
+        if tables.n > _CROSSINGS_PAY_UP_TO:
+            carry, crossings = Carry(tables, share=1.0), None
+        else:
+            style = Style(draw(0.2, 0.9), draw(0.1, 0.5), draw(0.8, 1.3), draw(0.9, 1.1))
+            carry, crossings = Carry(tables, draw(0, 0.2)), Crossings(tables, style, window.end)
+        pressure, price = None, 0.0
+        if tables.timed and (seconds := float(tables.busy(window.route)[-1])):
+            pressure = Pressure(tables, seconds * draw(0.85, 1.2), draw(0, 0.2), window.finish_by)
+            # A second late is priced near what a second of driving costs, give or take.
+            price = 10 ** draw(-0.5, 0.7) * (tables.rank(window.route)[1] or 1.0) / seconds
+        guide = Guide(carry, crossings, priced, pressure, price)
+        return beam(window, StateSpace(tables, lanes), guide, width, budget)

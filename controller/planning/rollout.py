@@ -1,0 +1,38 @@
+"""Play a rolling horizon forwards. Under tight deadlines its narrow view is a strength."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from controller.model import Action, Problem, Route, Task
+from controller.planning.horizon import within_horizon
+
+
+def roll_out(
+    problem: Problem, size: int, stride: int, plan: Callable[[Problem], Iterable[Task]]
+) -> list[Task]:
+    """Plan the `size` most urgent requests, make `stride` deliveries, and do so again.
+
+    It stops early, with the start of a route, when `plan` gives no tasks.
+    """
+    route = Route(problem)
+    while not route.finished:
+        rest = remainder(problem, route)
+        left = stride if len(rest.requests) > size else size
+        done = len(route.tasks)
+        for task in plan(within_horizon(rest, size).from_zero()):
+            route.do(task)
+            left -= task.action is Action.DELIVER
+            if not left:
+                break
+        if len(route.tasks) == done:
+            break
+    return route.tasks
+
+
+def remainder(problem: Problem, route: Route) -> Problem:
+    """What is left of a problem after the start of a route."""
+    begun = {task.request for task in route.tasks}
+    waiting = tuple(request for request in problem.waiting if request.id not in begun)
+    return replace(
+        problem, position=route.position, clock=route.clock, deck=route.deck, waiting=waiting
+    )

@@ -1,0 +1,72 @@
+"""Seeded shifts. They follow the paper's experiments and a plausible terminal, not real data."""
+
+import math
+import random
+from dataclasses import dataclass, replace
+
+from controller.model import Request, Shift, Side, Station, Vehicle
+
+
+@dataclass(frozen=True, slots=True)
+class Traffic:
+    """`terminal` is a vehicle of 8 t with mixed containers; otherwise the paper's unit loads."""
+
+    terminal: bool
+    mean_gap_s: float
+    deadlines: bool = False
+
+
+TRAFFIC = {
+    "steady": Traffic(terminal=True, mean_gap_s=60.0),
+    "peak": Traffic(terminal=True, mean_gap_s=25.0),
+    "burst": Traffic(terminal=False, mean_gap_s=0.5),
+    "burst-deadlines": Traffic(terminal=False, mean_gap_s=0.5, deadlines=True),
+}
+
+_PAPER_VEHICLE = Vehicle(2, 2.0, acceleration=0.4, max_speed=2.0, friction=0.05, transfer_time=0.5)
+_TERMINAL_VEHICLE = Vehicle(
+    2, 8000.0, acceleration=0.4, max_speed=1.5, friction=0.01, transfer_time=12.0
+)
+_TERMINAL_PITCH_M = 4.0
+_SHARE_OF_DOUBLES = 0.2
+# The paper's bands of deadlines, times three: this vehicle needs some 450 s for 50 requests.
+_TIGHT_S, _LOOSE_S = (150.0, 240.0), (450.0, 600.0)
+
+
+def generate(
+    traffic: Traffic, seed: int, *, requests: int = 50, capacity: int = 2, pairs: int = 20
+) -> Shift:
+    """Poisson arrivals between random stations. Above one slot, capacity changes nothing else."""
+    rng = random.Random(seed)
+    pitch = _TERMINAL_PITCH_M if traffic.terminal else 1.0
+    stations = tuple(
+        Station(f"{side.name[0]}{number}", side, number * pitch)
+        for number in range(1, pairs + 1)
+        for side in Side
+    )
+    position = rng.choice(stations).position
+    arrivals: list[Request] = []
+    clock = 0.0
+    for number in range(1, requests + 1):
+        clock += rng.expovariate(1 / traffic.mean_gap_s)
+        origin, destination = rng.sample(stations, 2)
+        slots, mass = 1, 1.0
+        if traffic.terminal:
+            size = 2 if rng.random() < _SHARE_OF_DOUBLES else 1
+            slots, mass = min(size, capacity), size * 10.0 * rng.randint(40, 160)
+        deadline = math.inf
+        if traffic.deadlines:
+            band = _TIGHT_S if rng.random() < 1 / 3 else _LOOSE_S
+            deadline = round(rng.uniform(*band) * max(1.0, requests / 50), 1)
+        request = Request(f"r{number}", origin, destination, mass, slots)
+        arrivals.append(replace(request, deadline=deadline, release=round(clock, 2)))
+    vehicle = replace(_TERMINAL_VEHICLE if traffic.terminal else _PAPER_VEHICLE, capacity=capacity)
+    return Shift(vehicle, stations, position, (), _due_in_queue_order(arrivals))
+
+
+def _due_in_queue_order(arrivals: list[Request]) -> tuple[Request, ...]:
+    """As in the paper, the deadlines of one queue go to its requests earliest first."""
+    deadlines: dict[str, list[float]] = {}
+    for request in sorted(arrivals, key=lambda r: -r.deadline):
+        deadlines.setdefault(request.origin.name, []).append(request.deadline)
+    return tuple(replace(r, deadline=deadlines[r.origin.name].pop()) for r in arrivals)
