@@ -66,7 +66,8 @@ class Feed:
         if (number := int(time.monotonic() / PULSE_S)) != self._pulse_number:
             source = self._supervisor
             pulse = board.pulse(source.policy, source.state, source.now(), self._zone)
-            self._pulse = _line("pulse", {**pulse, "stalled": self.stalled})
+            sent_ms = round(number * PULSE_S * 1000)
+            self._pulse = _line("pulse", {**pulse, "stalled": self.stalled, "sent_ms": sent_ms})
             self._pulse_number = number
         return self._pulse
 

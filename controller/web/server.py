@@ -21,6 +21,8 @@ _SWITCH_INTERVAL_S = 0.0005
 """After each system call the control loop waits this long for the interpreter, while a snapshot's
 thread has it. At Python's default of 5 ms, one dispatch would wait a dozen times over."""
 _BACKLOG = 32
+_SEND_BUFFER_BYTES = 65_536
+"""Left to itself, the kernel would hold megabytes of old news for a slow reader."""
 _SHUTDOWN_S = 0.05
 _HINTS = {
     errno.EADDRINUSE: "another program listens there; stop it, or choose another port",
@@ -50,6 +52,7 @@ async def serving_page(supervisor: Supervisor) -> AsyncIterator[str]:
     )
     async with contextlib.AsyncExitStack() as stack:
         listener = stack.enter_context(_listen(settings))
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
         stack.callback(sys.setswitchinterval, sys.getswitchinterval())
         sys.setswitchinterval(_SWITCH_INTERVAL_S)
         await runner.setup()

@@ -61,12 +61,21 @@ export class Link {
 
   async #read(body) {
     const reader = body.pipeThrough(new TextDecoderStream()).getReader();
-    let rest = "";
+    let [rest, quickest] = ["", Infinity];
     for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
       const lines = (rest + chunk.value).split("\n");
       rest = lines.pop();
       this.#heardAt = performance.now();
-      for (const line of lines) this.#deliver(JSON.parse(line));
+      for (const message of lines.map((line) => JSON.parse(line))) {
+        if (message.pulse) {
+          // A stream that falls behind still looks alive. Drop it, and start from the present.
+          const transit = this.#heardAt - message.pulse.sent_ms;
+          quickest = Math.min(quickest, transit);
+          if (transit - quickest > SILENCE_MS) this.#attempt.abort();
+        }
+        this.#attempt.signal.throwIfAborted();
+        this.#deliver(message);
+      }
     }
   }
 
