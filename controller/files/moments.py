@@ -72,7 +72,7 @@ def _dates(text: str) -> dict[str, date]:
     text = " ".join(text.replace(",", " ").split())
     ways = {}
     for order, formats in _DATE_FORMATS.items():
-        for form in formats:
+        for form in (form for form in formats if form[2] in text):  # A miss is slow in strptime.
             with contextlib.suppress(ValueError):
                 ways[order] = datetime.strptime(text, form).date()  # noqa: DTZ007
     return ways

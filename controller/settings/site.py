@@ -34,7 +34,7 @@ class Site(Section):
     time_zone: Annotated[str, AfterValidator(_time_zone)] | None = None
     """The zone of dates and times in request lists and exports. By default the machine's."""
     stations: Stations
-    """The stations, in any order."""
+    """The stations. They need not be in order of position."""
     vehicle: VehicleSettings
     plc: PlcSettings = Field(default=_NO_KEYS)
     hmi: HmiSettings = Field(default=_NO_KEYS)

@@ -10,6 +10,7 @@ from controller.contract.tags import COMMAND_TAGS, STATUS_TAGS
 from controller.core.alarms import CATALOGUE
 from controller.core.watch import HALTS
 from sim_plc.names import FAULTS, QUIRKS
+from tests.docs import settings
 
 ROOT = Path(__file__).resolve().parents[2]
 BLOCK = re.compile(r"(<!-- generated: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -56,6 +57,9 @@ def stated_limits():
         ("A position", f"0 to {limits.MAX_POSITION_M:,} m"),
         ("A time in seconds", f"{limits.MAX_SECONDS // 86_400} days"),
         ("An input file", f"{limits.MAX_FILE_BYTES >> 20} MiB"),
+        ("An xlsx file, unpacked", f"{limits.MAX_UNPACKED_BYTES >> 20} MiB"),
+        ("Columns in a request list", limits.MAX_TABLE_COLUMNS),
+        ("Rows above its header", limits.MAX_TITLE_ROWS),
     ]
     return table(["What", "Limit"], rows)
 
@@ -66,6 +70,7 @@ GENERATORS = {
     "checksum-example": checksum_example,
     "alarms": alarms,
     "limits": stated_limits,
+    "settings": lambda: table(settings.HEADINGS, settings.settings_rows()),
     "faults": lambda: table(
         ["Fault", "Effect"],
         [(f"`{f'{name} {argument}'.strip()}`", text) for name, (argument, text) in FAULTS.items()],
