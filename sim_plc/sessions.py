@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections.abc import Container
 from dataclasses import replace
 from typing import Any
 
@@ -51,6 +52,8 @@ class PlcInternals(QuickInternalServer):
 
 class PlcSession(InternalSession):
     iserver: PlcInternals
+    adorned: Container[int] = ()
+    """Which items of the write at hand came with a status or a timestamp, if that is refused."""
 
     async def close_session(self, delete_subs: bool = True) -> None:
         self.iserver.sessions.discard(self)
@@ -73,7 +76,11 @@ class PlcSession(InternalSession):
 
     async def write(self, params: ua.WriteParameters) -> list[ua.StatusCode]:
         self._limit(params.NodesToWrite)
-        return [await self._write_one(item) for item in params.NodesToWrite]
+        refusal = status(ua.StatusCodes.BadWriteNotSupported)
+        return [
+            refusal if index in self.adorned else await self._write_one(item)
+            for index, item in enumerate(params.NodesToWrite)
+        ]
 
     async def create_subscription(
         self, params: ua.CreateSubscriptionParameters, callback: Any, request_callback: Any = None
@@ -117,9 +124,6 @@ class PlcSession(InternalSession):
             return status(ua.StatusCodes.BadNotWritable)
         name, address = server.inputs[item.NodeId]
         value, wanted = data.Value.Value if data.Value else None, ua.VariantType[address.type]
-        extras = (data.SourceTimestamp, data.ServerTimestamp, data.StatusCode)
-        if "plain-writes" in server.quirks and any(extra is not None for extra in extras):
-            return status(ua.StatusCodes.BadWriteNotSupported)
         if not isinstance(value, str if address.type == "String" else int) or (
             "exact-types" in server.quirks and data.Value and data.Value.VariantType != wanted
         ):

@@ -1,12 +1,18 @@
-"""The simulated PLC's connections: a link that can be cut or silent, and tokens that expire."""
+"""The simulated PLC's connections, and those faults and quirks that lie below the session."""
 
 import asyncio
 import time
 from typing import Any
 
+from asyncua import ua
+from asyncua.common.utils import Buffer
 from asyncua.server.binary_server_asyncio import BinaryServer, OPCUAProtocol
+from asyncua.ua.ua_binary import Primitives, nodeid_from_binary, struct_from_binary
 
 from sim_plc.sessions import TOKEN_LIFETIME_MS, PlcInternals, PlcSession
+
+_WRITE = ua.NodeId(ua.Int32(ua.ObjectIds.WriteRequest_Encoding_DefaultBinary))
+_VALUE_ALONE = b"\x01"
 
 
 class Wire(BinaryServer):
@@ -53,6 +59,8 @@ class _Connection(OPCUAProtocol):
             asyncio.get_running_loop().call_soon(self._wire.hold, self.transport)
         if "short-tokens" in self.iserver.quirks:
             self._shorten_tokens(self.processor._connection, self.transport)
+        if "plain-writes" in self.iserver.quirks:
+            _note_adorned_writes(self.processor)
 
     def connection_lost(self, ex: BaseException | None) -> None:
         if self._expiry:
@@ -75,3 +83,27 @@ class _Connection(OPCUAProtocol):
             return issue(params, server)
 
         channel.open = issue_briefly
+
+
+def _note_adorned_writes(processor: Any) -> None:
+    """Once decoded, a write with a Good status looks like one with none. So read the bytes."""
+    process = processor._process_message
+
+    async def note_first(kind: ua.NodeId, header: Any, sequence: Any, body: Buffer) -> Any:
+        if kind == _WRITE and processor.session:
+            rest = body.copy()
+            count = Primitives.Int32.unpack(rest)
+            processor.session.adorned = {index for index in range(count) if _is_adorned(rest)}
+        return await process(kind, header, sequence, body)
+
+    processor._process_message = note_first
+
+
+def _is_adorned(rest: Buffer) -> bool:
+    """Reads one WriteValue: a node, an attribute, a range, then a DataValue led by its mask."""
+    nodeid_from_binary(rest)
+    Primitives.UInt32.unpack(rest)
+    Primitives.String.unpack(rest)
+    mask = rest.copy(1).read(1)
+    struct_from_binary(ua.DataValue, rest)
+    return mask != _VALUE_ALONE
