@@ -11,6 +11,7 @@ import structlog
 from controller.daemon.policy import site_policy
 from controller.daemon.supervisor import Supervisor
 from controller.daemon.systemd import notify_systemd
+from controller.hmi.server import serving_hmi
 from controller.journal.folder import open_journal
 from controller.settings.site import Site
 from controller.web.server import serving_page
@@ -36,7 +37,8 @@ async def running(site: Site, **policy_changes: Any) -> AsyncIterator[Service]:
         async with asyncio.TaskGroup() as tasks, contextlib.AsyncExitStack() as servers:
             servers.callback(tasks.create_task(supervisor.run()).cancel)
             web_url = await servers.enter_async_context(serving_page(supervisor))
-            yield Service(supervisor, web_url=web_url)
+            hmi_endpoint = await servers.enter_async_context(serving_hmi(supervisor))
+            yield Service(supervisor, hmi_endpoint, web_url)
 
 
 async def serve(site: Site) -> None:

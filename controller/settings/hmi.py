@@ -1,12 +1,47 @@
-"""The [hmi] section."""
+"""The [hmi] section: the controller's own OPC UA server, and how `rgv` commands reach it."""
 
-from typing import Literal
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
 
-from controller.settings.base import Endpoint, Section
+from pydantic import Field, StrictBool, model_validator
+
+from controller.settings.base import Endpoint, Section, SitePath, Whole, is_loopback
 
 
 class HmiSettings(Section):
     endpoint: Endpoint = "opc.tcp://127.0.0.1:4841"
     """Where the controller's own OPC UA server listens."""
-    security: Literal["none"] = "none"
+    security: Literal["none", "sign-and-encrypt"] = "none"
     """With `none` there is no login, and any client acts as an operator."""
+    allow_anyone_on_the_network: StrictBool = False
+    """Accept `security = "none"` on an address other than loopback."""
+    certificate: SitePath = Path("pki/hmi.der")
+    """The server's certificate. The `rgv` commands accept no other."""
+    private_key: SitePath = Path("pki/hmi.key.pem")
+    """Its private key."""
+    users: SitePath = Path("pki/users.json")
+    """The users, their roles and their password hashes, as `rgv user` writes them."""
+    trusted: SitePath = Path("pki/hmi-clients")
+    """A folder of the certificates of the clients that may connect, or of their authorities."""
+    client_certificate: SitePath = Path("pki/rgv.der")
+    """The certificate that the `rgv` commands connect with. The server trusts it."""
+    client_private_key: SitePath = Path("pki/rgv.key.pem")
+    """Its private key."""
+    max_sessions: Annotated[Whole, Field(ge=1, le=200)] = 50
+    """Clients that may be logged in at once."""
+
+    @property
+    def host(self) -> str:
+        return urlsplit(self.endpoint).hostname or ""
+
+    @model_validator(mode="after")
+    def _open_only_on_loopback(self) -> Self:
+        exposed = self.security == "none" and not is_loopback(self.host)
+        if exposed and not self.allow_anyone_on_the_network:
+            raise ValueError(
+                f"security = 'none': anyone who can reach {self.endpoint!r} could command the "
+                "vehicle; use 'sign-and-encrypt' or a loopback address, or else set "
+                "allow_anyone_on_the_network = true"
+            )
+        return self

@@ -10,7 +10,7 @@ from controller.contract.tags import COMMAND_TAGS, STATUS_TAGS
 from controller.core.alarms import CATALOGUE
 from controller.core.watch import HALTS
 from sim_plc.names import FAULTS, QUIRKS
-from tests.docs import settings
+from tests.docs import hmi, settings
 
 ROOT = Path(__file__).resolve().parents[2]
 BLOCK = re.compile(r"(<!-- generated: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -65,6 +65,7 @@ def stated_limits():
 
 
 GENERATORS = {
+    **{name: lambda rows=rows: table(*rows()) for name, rows in hmi.TABLES.items()},
     "status-tags": lambda: tags(STATUS_TAGS),
     "command-tags": lambda: tags(COMMAND_TAGS),
     "checksum-example": checksum_example,

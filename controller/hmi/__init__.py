@@ -1,0 +1,1 @@
+"""The controller's own OPC UA server, for HMIs and warehouse systems, and its `rgv` client."""

@@ -1,0 +1,59 @@
+"""From what a client sent to a field's value. asyncua checks no argument's type."""
+
+import csv
+
+from asyncua import ua
+
+from controller.errors import InputError, quoted
+from controller.hmi.nodes import tag_type
+from controller.hmi.operations import Field
+
+LONGEST_TAG_TEXT = 1024
+_TYPES = ua.VariantType
+_NUMBERS = {_TYPES(code) for code in range(_TYPES.SByte.value, _TYPES.Double.value + 1)}
+
+
+def argument(field: Field, given: ua.Variant) -> object:
+    """Any numeric type will do for a number, since scripts and HMIs rarely send the exact one."""
+    return _plain(given, field.type)
+
+
+def tag_value(field: Field, given: ua.Variant) -> object:
+    """As `argument`, and the tag must be able to show it again."""
+    value = _plain(given, tag_type(field))
+    if isinstance(value, str):
+        if len(value) > LONGEST_TAG_TEXT:
+            raise InputError(f"{quoted(value)}: is longer than {LONGEST_TAG_TEXT} characters")
+        return value
+    if field.type == "Double":
+        return float(given.Value)
+    if not (0 <= given.Value <= 0xFFFF and given.Value == int(given.Value)):
+        raise InputError(f"{quoted(value)}: must be a whole number from 0 to 65535")
+    return int(given.Value)
+
+
+def from_tag(field: Field, value: object) -> object:
+    if not (field.type == "String[]" and isinstance(value, str)):
+        return value
+    try:
+        return [id.strip() for id in next(csv.reader([value.strip()], skipinitialspace=True))]
+    except csv.Error:
+        raise InputError(f"{field.key} = {quoted(value)}: must be ids between commas") from None
+
+
+def is_set(given: ua.Variant) -> bool:
+    if given.is_array or given.VariantType not in (_TYPES.Boolean, *_NUMBERS):
+        raise InputError(f"{quoted(given.Value)}: must be a Boolean")
+    return bool(given.Value)
+
+
+def _plain(given: ua.Variant, type: str) -> object:
+    kind, value = given.VariantType, given.Value
+    if type == "String[]" and (kind is _TYPES.Null or (kind is _TYPES.String and given.is_array)):
+        return value or []
+    if not given.is_array:
+        if type == "String" and kind in (_TYPES.String, _TYPES.Null):
+            return value or ""
+        if type in ("UInt16", "Double") and kind in _NUMBERS:
+            return value
+    raise InputError(f"{quoted(value)}: must be a {type}")

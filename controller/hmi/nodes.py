@@ -1,0 +1,165 @@
+"""The address space. It is built once, so its size does not depend on the requests."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from asyncua import ua
+from asyncua.server.address_space import AttributeValue
+from asyncua.server.internal_server import InternalServer
+
+from controller.hmi.operations import OPERATIONS, Field, Operation
+from controller.hmi.tags import Tag
+from controller.opcua.ids import string_id
+
+INDEX = 2
+"""The namespace's index, which is the same at each start."""
+NOTIFIERS = ("Alarms", "Requests")
+REQUEST_EVENT = "RequestEventType"
+REQUEST_EVENT_FIELDS = (
+    Tag("RequestId", "String", "The request's id."),
+    Tag("Container", "String", "Its container's label."),
+    Tag("State", "String", "`aboard`, `delivered` or `cancelled`."),
+    Tag("Station", "String", "The destination if delivered, and else the origin."),
+    Tag("Lateness", "Double", "Seconds by which a delivery missed its deadline, or 0.", "s"),
+)
+_UNECE = {"m": "MTR", "s": "SEC", "kg": "KGM", "J": "JOU", "%": "P1"}
+_READ, _READ_WRITE = 1, 3
+
+
+def own(name: str) -> ua.NodeId:
+    return string_id(name, INDEX)
+
+
+def standard(name: str) -> ua.NodeId:
+    return ua.NodeId(getattr(ua.ObjectIds, name))
+
+
+def variant(value: object, type: str) -> ua.Variant:
+    return ua.Variant(value, ua.VariantType[type.removesuffix("[]")], is_array=type.endswith("[]"))
+
+
+def tag_type(field: Field) -> str:
+    """A list is a line of CSV in a tag, since few HMIs can write an array."""
+    return field.type.removesuffix("[]")
+
+
+class Nodes:
+    def __init__(self, server: InternalServer) -> None:
+        self._server = server
+        self.values: dict[str, AttributeValue] = {}
+        """Each tag's Value attribute, by id."""
+
+    def build(self, tags: Iterable[Tag], stations: Iterable[str]) -> None:
+        for name in stations:
+            # Not `Stations.NAME`: a station's name could make that the id of another node.
+            self._object(f"Station.{name}", name, self._parent("Stations."))
+        for tag in tags:
+            self._tag(tag)
+        for operation in OPERATIONS:
+            self._method(operation)
+            if operation.has_tags:
+                self._group(operation)
+        kind = ua.ObjectTypeAttributes()
+        self._add(REQUEST_EVENT, REQUEST_EVENT, standard("BaseEventType"), "HasSubtype", kind)
+        for field in REQUEST_EVENT_FIELDS:
+            self._property(REQUEST_EVENT, field.id, standard(field.type), ua.Variant(), INDEX)
+        for name in NOTIFIERS:
+            link = ua.AddReferencesItem(
+                SourceNodeId=standard("Server"),
+                ReferenceTypeId=standard("HasNotifier"),
+                IsForward=True,
+                TargetNodeId=own(name),
+                TargetNodeClass=ua.NodeClass.Object,
+            )
+            self._server.node_mgt_service.add_references([link])[0].check()
+
+    def _group(self, operation: Operation) -> None:
+        name = operation.name
+        for field in operation.fields:
+            tag = Tag(f"{name}.{field.name}", tag_type(field), field.meaning, field.unit)
+            self._tag(tag, _READ_WRITE)
+        self._tag(Tag(f"{name}.Trigger", "Boolean", f"Set to {operation.summary}."), _READ_WRITE)
+        self._tag(Tag(f"{name}.Result", "String", "The answer to the last trigger."))
+
+    def _tag(self, tag: Tag, access: int = _READ) -> None:
+        attributes = _variable(standard(tag.type.removesuffix("[]")), tag.type.endswith("[]"))
+        attributes.AccessLevel = attributes.UserAccessLevel = access
+        attributes.Description = ua.LocalizedText(tag.meaning)
+        kind = "AnalogUnitType" if tag.unit else "BaseDataVariableType"
+        name = tag.id.rpartition(".")[2]
+        self._add(tag.id, name, self._parent(tag.id), "HasComponent", attributes, kind)
+        self.values[tag.id] = self._server.aspace[own(tag.id)].attributes[ua.AttributeIds.Value]
+        if tag.unit:
+            unit: Any = ua.EUInformation()
+            unit.NamespaceUri = "http://www.opcfoundation.org/UA/units/un/cefact"
+            unit.UnitId = int.from_bytes(_UNECE[tag.unit].encode())
+            unit.DisplayName = ua.LocalizedText(tag.unit)
+            self._property(tag.id, "EngineeringUnits", standard("EUInformation"), ua.Variant(unit))
+
+    def _method(self, operation: Operation) -> None:
+        id, attributes = operation.method, ua.MethodAttributes()
+        attributes.Executable = attributes.UserExecutable = True
+        attributes.Description = ua.LocalizedText(f"{operation.summary.capitalize()}.")
+        self._add(id, operation.name, self._parent(id), "HasComponent", attributes)
+        answer = "JSON." if operation.query else "`accepted`, or the reason for refusal."
+        lists = {"Input": operation.arguments, "Output": (Field("Result", "", "String", answer),)}
+        for side, fields in lists.items():
+            if fields:
+                value = variant(list(map(_argument, fields)), "ExtensionObject[]")
+                self._property(id, f"{side}Arguments", standard("Argument"), value)
+
+    def _parent(self, id: str) -> ua.NodeId:
+        path = id.rpartition(".")[0]
+        if not path:
+            return standard("ObjectsFolder")
+        if path.startswith("Stations."):
+            return own(f"Station.{path.removeprefix('Stations.')}")
+        if own(path) not in self._server.aspace:
+            self._object(path, path.rpartition(".")[2], self._parent(path))
+        return own(path)
+
+    def _object(self, id: str, name: str, parent: ua.NodeId) -> None:
+        attributes: Any = ua.ObjectAttributes()
+        attributes.EventNotifier = int(id in NOTIFIERS)
+        self._add(id, name, parent, "Organizes", attributes, "BaseObjectType")
+
+    def _property(
+        self, owner: str, name: str, type: ua.NodeId, value: ua.Variant, index: int = 0
+    ) -> None:
+        attributes = _variable(type, bool(value.is_array))
+        attributes.Value = value
+        id = f"{owner}.{name}"
+        self._add(id, name, own(owner), "HasProperty", attributes, "PropertyType", index)
+
+    def _add(
+        self,
+        id: str,
+        name: str,
+        parent: ua.NodeId,
+        link: str,
+        attributes: Any,
+        kind: str = "Null",
+        index: int = INDEX,
+    ) -> None:
+        attributes.DisplayName = ua.LocalizedText(name)
+        item: Any = ua.AddNodesItem()
+        item.RequestedNewNodeId, item.BrowseName = own(id), ua.QualifiedName(name, index)
+        item.ParentNodeId, item.ReferenceTypeId = parent, standard(link)
+        item.NodeClass = ua.NodeClass[type(attributes).__name__.removesuffix("Attributes")]
+        item.NodeAttributes, item.TypeDefinition = attributes, standard(kind)
+        self._server.node_mgt_service.add_nodes([item])[0].StatusCode.check()
+
+
+def _variable(type: ua.NodeId, array: bool) -> Any:
+    attributes: Any = ua.VariableAttributes()
+    attributes.DataType, attributes.AccessLevel, attributes.UserAccessLevel = type, _READ, _READ
+    attributes.ValueRank, attributes.ArrayDimensions = (1, [0]) if array else (-1, None)
+    return attributes
+
+
+def _argument(field: Field) -> Any:
+    argument: Any = ua.Argument()
+    argument.Name, argument.DataType = field.name, standard(field.type.removesuffix("[]"))
+    argument.ValueRank = 1 if field.type.endswith("[]") else -1
+    argument.Description = ua.LocalizedText(field.meaning)
+    return argument

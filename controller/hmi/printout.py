@@ -1,0 +1,87 @@
+"""The status and the audit trail as text for a terminal. Pure."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, tzinfo
+from typing import Any
+
+from controller.journal.rows import PastCommand
+
+_PLAN_ROWS, _REQUEST_ROWS = 8, 20
+
+
+def columns(rows: Iterable[Sequence[object]], indent: str = "") -> list[str]:
+    """Text that came from outside cannot steer the terminal."""
+    cells = [[_printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
+
+
+def status(report: dict[str, Any], zone: tzinfo | None) -> str:
+    def clock(time: str | None) -> str:
+        return f"{datetime.fromisoformat(time).astimezone(zone):%a %H:%M:%S}" if time else "-"
+
+    plc, totals, position = report["plc"], report["totals"], report["position"]
+    requests = [request for request in report["requests"] if not request["finished"]]
+    stale = "" if plc["online"] else " (last known)"
+    closed = [station["name"] for station in report["stations"] if not station["in_service"]]
+    head = [
+        ("State", f"{report['state']}: {report['reason']}"),
+        ("PLC", f"online, {plc['mode']}" if plc["online"] else "offline"),
+        ("Position", "unknown" if position is None else f"{position:.1f} m{stale}"),
+        ("Deck", f"north | {' | '.join(report['deck'])} | south" if report["deck"] else "empty"),
+        ("Open", f"{len(requests)}, of which {sum(r['late'] for r in requests)} late"),
+        ("Finished", f"{totals['delivered']} delivered, {totals['cancelled']} cancelled"),
+        ("Travel", f"{totals['distance']:,.0f} m, {totals['energy'] / 1000:,.0f} kJ modelled"),
+        *([("Out of service", ", ".join(closed))] if closed else []),
+    ]
+    alarms = [
+        (clock(a["since"]), a["id"], "acknowledged" if a["acknowledged"] else "NEW", a["message"])
+        for a in report["alarms"]
+    ]
+    plan = [
+        (
+            clock(task["ends"]),
+            f"{task['action']} {task['request']}",
+            task["station"],
+            ", ".join(mark for mark in ("running", "compulsory") if task[mark]),
+        )
+        for task in report["plan"]
+    ]
+    rows = [
+        (
+            r["id"],
+            r["state"],
+            f"{r['from']} > {r['to']}",
+            f"due {clock(r['deadline'])}",
+            f"expected {clock(r['expected'])}",
+            "LATE" if r["late"] else "",
+        )
+        for r in sorted(requests, key=lambda r: (r["state"] == "waiting", not r["late"]))
+    ]
+    return "\n".join(
+        [
+            *columns(head),
+            *_section("Alarms", alarms, len(alarms)),
+            *_section("Plan", plan, _PLAN_ROWS),
+            *_section("Requests", rows, _REQUEST_ROWS),
+        ]
+    )
+
+
+def audit(commands: Iterable[PastCommand], zone: tzinfo | None) -> list[str]:
+    return columns(
+        (local_time(c.at, zone), c.user, c.command, f"{c.arguments}  {c.result}") for c in commands
+    )
+
+
+def local_time(time: float, zone: tzinfo | None) -> str:
+    return datetime.fromtimestamp(time, zone).astimezone(zone).isoformat(timespec="seconds")
+
+
+def _section(title: str, rows: Sequence[Sequence[object]], most: int) -> list[str]:
+    rest = [f"  and {len(rows) - most} more"] if len(rows) > most else []
+    return ["", title, *columns(rows[:most], "  "), *rest] if rows else []
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else repr(text)[1:-1]

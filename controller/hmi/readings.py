@@ -1,0 +1,142 @@
+"""The tags' values, from the core's state. Pure."""
+
+import csv
+import io
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+from itertools import islice
+
+from controller.contract.codes import WORD, Mode, Readiness, code_name
+from controller.core import view, watch
+from controller.core.alarms import Alarm, Kind
+from controller.core.ledger import Entry, Ledger, Status
+from controller.core.policy import Policy
+from controller.core.state import State
+from controller.hmi.tags import QUEUE_ROWS, RECENT_ROWS, TABLE_ROWS
+from controller.journal.rows import PastRequest
+from controller.planning.job import Plan
+
+Readings = dict[str, object]
+
+NULL_DATE = datetime(1601, 1, 1, tzinfo=UTC)
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_LAST_SECOND = (datetime(9999, 1, 1, tzinfo=UTC) - _UNIX_EPOCH).total_seconds()
+
+
+def moment(time: float | None, epoch: float = 0.0) -> datetime:
+    """To the second, so that a table does not change with each look at the clock."""
+    if time is None or not math.isfinite(time):
+        return NULL_DATE
+    return _UNIX_EPOCH + timedelta(seconds=round(min(max(epoch + time, 0), _LAST_SECOND)))
+
+
+def as_text(ids: Iterable[str]) -> str:
+    """A line of CSV, since an id may hold a comma."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(ids)
+    return line.getvalue()
+
+
+def gap_percent(plan: Plan) -> float:
+    energy = plan.cost.energy
+    if plan.optimal or not energy:
+        return 0.0
+    return max(0.0, 100 * (energy - (plan.lower_bound or 0.0)) / energy)
+
+
+def live(policy: Policy, state: State, now: float, beat: float) -> Readings:
+    ledger, seen, plan = state.ledger, state.link.snapshot, state.last_plan
+    phase, reason = view.phase_and_reason(policy, state, now)
+    task, totals = ledger.running, ledger.totals
+    station = ledger.requests[task.request].request.station(task.action).name if task else ""
+    return {
+        "Controller.State": str(phase),
+        "Controller.Reason": reason,
+        "Controller.Paused": ledger.paused,
+        "Controller.Heartbeat": int(beat) % WORD,
+        "Plc.Online": watch.plc_running(policy, state, now),
+        "Plc.Mode": code_name(Mode, seen.mode) if seen else "",
+        "Plc.Fault": seen.fault % WORD if seen else 0,
+        "Vehicle.Position": float(seen.position) if seen else 0.0,
+        "Vehicle.Deck": list(ledger.deck),
+        "Vehicle.DeckText": as_text(ledger.deck),
+        "Task.Request": task.request if task else "",
+        "Task.Action": str(task.action) if task else "",
+        "Task.Station": station,
+        "Requests.Delivered": totals.delivered % WORD,
+        "Requests.Cancelled": totals.cancelled % WORD,
+        "Totals.Distance": float(totals.distance),
+        "Totals.Energy": float(totals.energy),
+        "Totals.Lateness": float(totals.lateness),
+        "Solver.Seconds": float(plan.solve_seconds) if plan else 0.0,
+        "Solver.Gap": gap_percent(plan) if plan else 100.0,
+        "Solver.Optimal": bool(plan and plan.optimal),
+    }
+
+
+def counts(requests: Mapping[str, Entry]) -> Readings:
+    found = Counter(entry.status for entry in requests.values())
+    return {"Requests.Waiting": found[Status.WAITING], "Requests.Held": found[Status.HELD]}
+
+
+def alarms(standing: Iterable[Alarm], epoch: float) -> Readings:
+    ranked = sorted(standing, key=lambda alarm: -alarm.description.severity)
+    rows = ranked[:TABLE_ROWS]
+    readings: Readings = {
+        "Alarms.Count": len(ranked),
+        "Alarms.Unacknowledged": sum(not alarm.acknowledged for alarm in ranked),
+        "Alarms.Top": ranked[0].message if ranked else "",
+        "Alarms.List.Id": [alarm.id for alarm in rows],
+        "Alarms.List.Message": [alarm.message for alarm in rows],
+        "Alarms.List.Severity": [alarm.description.severity for alarm in rows],
+        "Alarms.List.Since": [moment(alarm.raised_at, epoch) for alarm in rows],
+        "Alarms.List.Acknowledged": [alarm.acknowledged for alarm in rows],
+    }
+    for kind in Kind:
+        own = [alarm for alarm in ranked if alarm.kind is kind]
+        readings[f"Alarms.{kind}.Active"] = bool(own)
+        readings[f"Alarms.{kind}.Unacknowledged"] = any(not alarm.acknowledged for alarm in own)
+        readings[f"Alarms.{kind}.Message"] = own[0].message if own else ""
+    return readings
+
+
+def queues(ledger: Ledger) -> dict[str, list[str]]:
+    found = defaultdict(list)
+    for id, entry in ledger.requests.items():
+        if entry.status is not Status.ABOARD:
+            found[entry.request.origin.name].append(id)
+    return found
+
+
+def tables(seen: view.Overview, finished: Sequence[PastRequest]) -> Readings:
+    epoch, plan = seen.ledger.epoch, seen.plan[:TABLE_ROWS]
+    entries = list(islice(seen.ledger.requests.values(), TABLE_ROWS))
+    requests, recent = [entry.request for entry in entries], finished[-RECENT_ROWS:][::-1]
+    readings: Readings = {
+        "Plan.Request": [row.task.request for row in plan],
+        "Plan.Action": [str(row.task.action) for row in plan],
+        "Plan.Station": [row.station for row in plan],
+        "Plan.Ends": [moment(row.ends_at, epoch) for row in plan],
+        "Plan.Compulsory": [row.compulsory for row in plan],
+        "Requests.Open.Id": [r.id for r in requests],
+        "Requests.Open.State": [str(entry.status) for entry in entries],
+        "Requests.Open.From": [r.origin.name for r in requests],
+        "Requests.Open.To": [r.destination.name for r in requests],
+        "Requests.Open.Deadline": [moment(r.deadline, epoch) for r in requests],
+        "Requests.Open.Expected": [moment(seen.expected.get(r.id), epoch) for r in requests],
+        "Requests.Late": list(seen.late[:TABLE_ROWS]),
+        "Requests.LateCount": len(seen.late),
+        "Requests.Finished.Id": [past.id for past in recent],
+        "Requests.Finished.State": [str(past.status) for past in recent],
+        "Requests.Finished.At": [moment(past.finished_at) for past in recent],
+    }
+    waiting = queues(seen.ledger)
+    for name, bits in seen.readiness.items():
+        readings[f"Stations.{name}.Queue"] = waiting[name][:QUEUE_ROWS]
+        readings[f"Stations.{name}.QueueLength"] = len(waiting[name])
+        readings[f"Stations.{name}.Closed"] = name in seen.ledger.closed
+        readings[f"Stations.{name}.InService"] = bool(bits & Readiness.IN_SERVICE.value)
+        readings[f"Stations.{name}.HasRoom"] = bool(bits & Readiness.HAS_ROOM.value)
+    return readings

@@ -1,0 +1,105 @@
+"""The JSON of `Controller.Status` and `Requests.Find`, which `rgv status --json` prints. Pure."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from controller.contract.codes import Readiness
+from controller.core.ledger import Entry
+from controller.core.view import Overview
+from controller.hmi.readings import NULL_DATE, gap_percent, moment, queues
+from controller.journal.rows import PastRequest
+from controller.model.route import lateness
+
+Json = dict[str, Any]
+
+
+def encoded(content: object) -> str:
+    return json.dumps(content, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+
+
+def status(seen: Overview, finished: Sequence[PastRequest]) -> str:
+    ledger, plan, waiting = seen.ledger, seen.last_plan, queues(seen.ledger)
+    head = {
+        "state": seen.phase,
+        "reason": seen.reason,
+        "paused": ledger.paused,
+        "plc": {"online": seen.plc_live, "mode": seen.mode},
+        "position": seen.position,
+        "deck": ledger.deck,
+        "alarms": [
+            {
+                "id": alarm.id,
+                "severity": alarm.description.severity,
+                "message": alarm.message,
+                "since": _time(alarm.raised_at, ledger.epoch),
+                "acknowledged": alarm.acknowledged,
+            }
+            for alarm in seen.alarms
+        ],
+        "totals": asdict(ledger.totals),
+        "solver": plan
+        and {"seconds": plan.solve_seconds, "gap": gap_percent(plan), "optimal": plan.optimal},
+        "stations": [
+            {
+                "name": name,
+                "in_service": bool(bits & Readiness.IN_SERVICE.value),
+                "has_room": bool(bits & Readiness.HAS_ROOM.value),
+                "queue": waiting[name],
+            }
+            for name, bits in seen.readiness.items()
+        ],
+    }
+    tasks = [
+        {
+            "request": row.task.request,
+            "action": row.task.action,
+            "station": row.station,
+            "ends": _time(row.ends_at, ledger.epoch),
+            "running": row.running,
+            "compulsory": row.compulsory,
+        }
+        for row in seen.plan
+    ]
+    requests = [
+        *(past_request(past) for past in finished if past.id not in ledger.requests),
+        *(open_request(entry, seen) for entry in ledger.requests.values()),
+    ]
+    # Row by row, because one call of the encoder keeps the control loop's thread waiting.
+    plan_text, requests_text = (",".join(map(encoded, rows)) for rows in (tasks, requests))
+    return f'{encoded(head)[:-1]},"plan":[{plan_text}],"requests":[{requests_text}]}}'
+
+
+def open_request(entry: Entry, seen: Overview) -> Json:
+    request, epoch = entry.request, seen.ledger.epoch
+    expected = seen.expected.get(request.id)
+    return {
+        "id": request.id,
+        "state": entry.status,
+        "container": request.label,
+        "from": request.origin.name,
+        "to": request.destination.name,
+        "deadline": _time(request.deadline, epoch),
+        "expected": _time(expected, epoch),
+        "finished": None,
+        "late": bool(lateness(request, seen.now if expected is None else expected)),
+    }
+
+
+def past_request(past: PastRequest) -> Json:
+    return {
+        "id": past.id,
+        "state": past.status,
+        "container": past.container,
+        "from": past.origin,
+        "to": past.destination,
+        "deadline": _time(past.deadline),
+        "expected": None,
+        "finished": _time(past.finished_at),
+        "late": past.deadline is not None and past.finished_at > past.deadline,
+    }
+
+
+def _time(time: float | None, epoch: float = 0.0) -> str | None:
+    return None if (when := moment(time, epoch)) is NULL_DATE else when.isoformat()

@@ -1,0 +1,102 @@
+"""The tags that clients read. Their ids are a promise: add to them, and change none."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from controller.core.alarms import Kind
+
+TABLE_ROWS = 200
+QUEUE_ROWS = 50
+RECENT_ROWS = 50
+
+
+class Tag(NamedTuple):
+    """A tag `from_plc` has bad quality while the PLC is unreachable or stopped."""
+
+    id: str
+    type: str
+    meaning: str
+    unit: str = ""
+    from_plc: bool = False
+
+
+LIVE = (
+    Tag("Controller.State", "String", "One of [the states](alarms.md#states)."),
+    Tag("Controller.Reason", "String", "Why, in a sentence."),
+    Tag("Controller.Paused", "Boolean", "A pause has been asked for."),
+    Tag("Controller.Heartbeat", "UInt32", "Counts the seconds while the control loop runs."),
+    Tag("Plc.Online", "Boolean", "The PLC answers, and its program runs."),
+    Tag("Plc.Mode", "String", "`automatic` or `manual`.", from_plc=True),
+    Tag("Plc.Fault", "UInt32", "The PLC's fault code, or 0.", from_plc=True),
+    Tag("Vehicle.Position", "Double", "Along the track.", "m", from_plc=True),
+    Tag("Vehicle.Deck", "String[]", "The requests aboard, north end first.", from_plc=True),
+    Tag("Vehicle.DeckText", "String", "The same, with commas between.", from_plc=True),
+    Tag("Task.Request", "String", "The running task's request. Empty between tasks."),
+    Tag("Task.Action", "String", "`pickup` or `deliver`."),
+    Tag("Task.Station", "String", "Where it happens."),
+    Tag("Requests.Waiting", "UInt32", "Requests that wait at a station, and are not held."),
+    Tag("Requests.Held", "UInt32", "Requests that are held."),
+    Tag("Requests.Delivered", "UInt32", "Deliveries since the journal was created."),
+    Tag("Requests.Cancelled", "UInt32", "Cancellations since then."),
+    Tag("Totals.Distance", "Double", "Travelled since then.", "m"),
+    Tag("Totals.Energy", "Double", "Modelled, not measured.", "J"),
+    Tag("Totals.Lateness", "Double", "Summed over the deliveries.", "s"),
+    Tag("Solver.Seconds", "Double", "How long the last solve took.", "s"),
+    Tag("Solver.Gap", "Double", "Its energy above its lower bound; 100 without a bound.", "%"),
+    Tag("Solver.Optimal", "Boolean", "Its plan was proven best."),
+)
+ALARMS = (
+    Tag("Alarms.Count", "UInt32", "Alarms that stand."),
+    Tag("Alarms.Unacknowledged", "UInt32", "Those that nobody has acknowledged."),
+    Tag("Alarms.Top", "String", "The gravest one's message: what happened, and what to do."),
+    Tag("Alarms.List.Id", "String[]", "The alarms, gravest first."),
+    Tag("Alarms.List.Message", "String[]", "What happened, and what to do."),
+    Tag("Alarms.List.Severity", "UInt16[]", "From 1 to 1000."),
+    Tag("Alarms.List.Since", "DateTime[]", "When each was raised."),
+    Tag("Alarms.List.Acknowledged", "Boolean[]", "Whether each is acknowledged."),
+)
+PER_ALARM = (
+    Tag("Alarms.{}.Active", "Boolean", "An alarm of this kind stands."),
+    Tag("Alarms.{}.Unacknowledged", "Boolean", "One stands that nobody has acknowledged."),
+    Tag("Alarms.{}.Message", "String", "The first one's message."),
+)
+TABLES = (
+    Tag("Plan.Request", "String[]", "The running task, then those planned."),
+    Tag("Plan.Action", "String[]", "`pickup` or `deliver`."),
+    Tag("Plan.Station", "String[]", "Where each happens."),
+    Tag("Plan.Ends", "DateTime[]", "When each should end."),
+    Tag("Plan.Compulsory", "Boolean[]", "True for the task that no later plan displaces."),
+    Tag("Requests.Open.Id", "String[]", "The unfinished requests, oldest first."),
+    Tag("Requests.Open.State", "String[]", "`waiting`, `held` or `aboard`."),
+    Tag("Requests.Open.From", "String[]", "Their origins."),
+    Tag("Requests.Open.To", "String[]", "Their destinations."),
+    Tag("Requests.Open.Deadline", "DateTime[]", "When each is due."),
+    Tag(
+        "Requests.Open.Expected", "DateTime[]", "Its planned delivery. The null date if unplanned."
+    ),
+    Tag("Requests.Late", "String[]", "Requests that are overdue, or planned to be late."),
+    Tag("Requests.LateCount", "UInt32", "How many there are."),
+    Tag("Requests.Finished.Id", "String[]", "The last requests to finish, newest first."),
+    Tag("Requests.Finished.State", "String[]", "`delivered` or `cancelled`."),
+    Tag("Requests.Finished.At", "DateTime[]", "When each finished."),
+)
+PER_STATION = (
+    Tag("Stations.{}.Queue", "String[]", "The requests that stand there, head first."),
+    Tag("Stations.{}.QueueLength", "UInt32", "How many there are, held ones included."),
+    Tag("Stations.{}.Closed", "Boolean", "It was taken out of service at the controller."),
+    Tag("Stations.{}.InService", "Boolean", "Neither that, nor by the PLC.", from_plc=True),
+    Tag("Stations.{}.HasRoom", "Boolean", "It can take a delivery.", from_plc=True),
+)
+
+
+def for_each(tags: Iterable[Tag], names: Iterable[str]) -> list[Tag]:
+    return [tag._replace(id=tag.id.replace("{}", name)) for name in names for tag in tags]
+
+
+def quick_tags() -> list[Tag]:
+    """Those whose values take no longer to work out for a long backlog."""
+    return [*LIVE, *ALARMS, *for_each(PER_ALARM, Kind)]
+
+
+def table_tags(stations: Iterable[str]) -> list[Tag]:
+    return [*TABLES, *for_each(PER_STATION, stations)]

@@ -1,0 +1,26 @@
+"""What clients may use of the server. The manual's table of bounds is made from these."""
+
+from controller.limits import MAX_FILE_BYTES
+
+CHUNK_BYTES = 65_535
+HANDSHAKE_BYTES = 8 * 1024
+"""Of a message that opens a channel, each 256 bytes of which cost an RSA operation."""
+SMALL_MESSAGE_BYTES = 32 * 1024
+MESSAGE_BYTES = 256 * 1024
+LIST_BYTES = MAX_FILE_BYTES
+"""Only an operator's `Requests.SubmitList` may be this long."""
+RESPONSE_BYTES = 32 * 1024 * 1024
+OPERATIONS = 1000
+REQUESTS_PER_S = 500
+DENIALS_PER_S = 10
+SPARE_CONNECTIONS = 20
+LOGIN_S = 30.0
+SESSION_TIMEOUT_S = 120
+SUBSCRIPTIONS = 20
+ITEMS = 5000
+EVENT_ITEMS = 4
+FILTER_TERMS = 300
+FASTEST_PUBLISHING_MS, SLOWEST_PUBLISHING_MS = 50, 10_000
+QUEUED_EVENTS = 5000
+UNACKNOWLEDGED_MESSAGES = 20
+PATH_STEPS = 12

@@ -1,0 +1,55 @@
+"""The standard's methods on conditions: refresh and acknowledge."""
+
+from collections.abc import Sequence
+
+from asyncua import ua
+from asyncua.common.utils import ServiceError
+
+from controller.core.effects import ACCEPTED
+from controller.hmi import desk
+from controller.hmi.events import CONDITION, Events
+from controller.hmi.nodes import INDEX, standard
+from controller.hmi.operations import ACKNOWLEDGE
+from controller.hmi.panel import Caller, Panel
+from controller.hmi.wire.subscriptions import Subscriptions
+
+Codes = ua.StatusCodes
+ACKNOWLEDGE_METHOD = standard("AcknowledgeableConditionType_Acknowledge")
+REFRESH_METHODS = {
+    standard("ConditionType_ConditionRefresh"): 1,
+    standard("ConditionType_ConditionRefresh2"): 2,
+}
+"""With the count of their arguments."""
+
+
+def refresh(events: Events, subscriptions: Subscriptions, call: ua.CallMethodRequest) -> None:
+    id, *rest = _arguments(call, REFRESH_METHODS[call.MethodId])
+    subscription, item = subscriptions.get(id), rest[0] if rest else None
+    if rest and not (isinstance(item, int) and item in subscription.items):
+        raise ServiceError(Codes.BadMonitoredItemIdInvalid)
+    subscription.offer(events.refresh(), item if isinstance(item, int) else None)
+
+
+async def acknowledge(
+    events: Events, panel: Panel, caller: Caller, call: ua.CallMethodRequest
+) -> None:
+    name = call.ObjectId.Identifier if call.ObjectId.NamespaceIndex == INDEX else None
+    if not isinstance(name, str) or not name.startswith(CONDITION):
+        raise ServiceError(Codes.BadNodeIdInvalid)
+    alarm = name.removeprefix(CONDITION)
+    if not caller.is_operator:
+        await panel.refuse(caller, ACKNOWLEDGE, {"alarm": alarm}, desk.NOT_AN_OPERATOR)
+        raise ServiceError(Codes.BadUserAccessDenied)
+    if not events.reported(alarm, _arguments(call, 2)[0]):
+        await panel.refuse(caller, ACKNOWLEDGE, {"alarm": alarm}, "the event is not a current one")
+        raise ServiceError(Codes.BadEventIdUnknown)
+    if await panel.perform(caller, ACKNOWLEDGE, {"alarm": alarm}) != ACCEPTED:
+        raise ServiceError(Codes.BadEventIdUnknown)  # It ended just now.
+
+
+def _arguments(call: ua.CallMethodRequest, count: int) -> Sequence[object]:
+    given = call.InputArguments or []
+    if len(given) != count:
+        few = len(given) < count
+        raise ServiceError(Codes.BadArgumentsMissing if few else Codes.BadTooManyArguments)
+    return [argument.Value for argument in given]

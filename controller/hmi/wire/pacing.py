@@ -1,0 +1,68 @@
+"""How clients share the event loop with the control loop, which always goes first."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import AsyncIterator, Callable
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_REST_PER_BUSY_S = 1.0
+_LONGEST_REST_S = 0.25
+_SHORTEST_REST_S = 0.002
+"""Shorter rests are saved up, since a sleep takes a millisecond at least."""
+
+
+class Pacer:
+    """Clients' work is done in short turns, in order of asking, for half of the time at most.
+
+    So however many clients there are, the control loop waits for one turn and no more.
+    """
+
+    def __init__(self) -> None:
+        self._lock = asyncio.Lock()
+        self._free_at = 0.0
+
+    @contextlib.asynccontextmanager
+    async def turn(self) -> AsyncIterator[None]:
+        """Turns do not nest."""
+        async with self._lock:
+            rest_s = self._free_at - time.monotonic()
+            await asyncio.sleep(rest_s if rest_s >= _SHORTEST_REST_S else 0)
+            started = time.monotonic()
+            try:
+                yield
+            finally:
+                busy_s = time.monotonic() - started
+                rest_s = min(busy_s * _REST_PER_BUSY_S, _LONGEST_REST_S)
+                self._free_at = max(self._free_at, started) + busy_s + rest_s
+
+    def give_way(self, seconds: float) -> None:
+        """Put off the next turn, because the control loop is about to be busy."""
+        self._free_at = max(self._free_at, time.monotonic() + seconds)
+
+    async def in_thread(self, work: Callable[[], T]) -> T:
+        """For pure work that cannot be cut into short turns."""
+        async with self.turn():
+            return await asyncio.to_thread(work)
+
+    async def run(self, work: Callable[[], T], *, heavy: bool) -> T:
+        if heavy:
+            return await self.in_thread(work)
+        async with self.turn():
+            return work()
+
+
+class Allowance:
+    """A token bucket. A client past its rate is made to wait, and nothing of its is dropped."""
+
+    def __init__(self, per_s: float) -> None:
+        self._per_s = self._left = per_s
+        self._at: float | None = None
+
+    def spend(self, now: float, count: int = 1) -> float:
+        """Seconds to wait. A second's worth can be spent at once."""
+        earned = 0.0 if self._at is None else (now - self._at) * self._per_s
+        self._left, self._at = min(self._left + earned, self._per_s) - count, now
+        return max(0.0, -self._left / self._per_s)
