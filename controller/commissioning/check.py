@@ -1,21 +1,17 @@
 """`rgv check`: the files that a site file names, and the PLC that it describes."""
 
-from collections.abc import Iterator
 from datetime import UTC, datetime
-from urllib.parse import urlsplit
 
 from asyncua import Client
 from cryptography import x509
 
-from controller.commissioning.certificates import expiry
+from controller.commissioning.access import expiry, hmi_access, plc_access
 from controller.commissioning.findings import Finding, Verdict
 from controller.commissioning.probe import probe
 from controller.errors import InputError
 from controller.opcua.client import describe, session
-from controller.opcua.trust import read_trusted
 from controller.plc.security import plc_security
 from controller.plc.tags import PlcTags
-from controller.settings.base import is_loopback
 from controller.settings.plc import PlcSettings
 from controller.settings.site import Site
 
@@ -27,7 +23,8 @@ def check_files(site: Site) -> list[Finding]:
     return [
         Finding("site file", Verdict.OK, plant),
         _state_folder(site),
-        *_plc_access(site.plc, now),
+        *plc_access(site.plc, now),
+        *hmi_access(site.hmi, now),
     ]
 
 
@@ -57,26 +54,6 @@ def _state_folder(site: Site) -> Finding:
         raise InputError(f"state_dir = {str(folder)!r}: {nearest} is not a folder")
     remark = "" if nearest == folder else ", to be created at the first start"
     return Finding("state folder", Verdict.OK, f"{folder}{remark}")
-
-
-def _plc_access(plc: PlcSettings, now: datetime) -> Iterator[Finding]:
-    security = plc_security(plc)
-    if security is None:
-        local = is_loopback(urlsplit(plc.endpoint).hostname or "")
-        where = "on loopback" if local else "so anyone on the network can command the vehicle"
-        yield Finding("PLC security", Verdict.OK if local else Verdict.WARNING, f"none, {where}")
-        return
-    login = security.user or ("a certificate" if security.user_identity else "anonymous")
-    yield Finding("PLC security", Verdict.OK, f"{plc.security}, {plc.policy}, login: {login}")
-    yield expiry("plc.certificate", security.identity.certificate, now)
-    if security.pinned:
-        yield expiry("plc.server_certificate", security.pinned, now, dates_matter=False)
-    if security.user_identity:
-        yield expiry("plc.user_certificate", security.user_identity.certificate, now)
-    for authority in read_trusted(plc.trusted)[0] if plc.trusted else ():
-        # An old authority may stay in the folder. Whether the PLC needs it shows on connecting.
-        name = f"plc.trusted {authority.subject.rfc4514_string()}"
-        yield expiry(name, authority, now, dates_matter=False)
 
 
 def _presented(client: Client) -> x509.Certificate:

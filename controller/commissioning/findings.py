@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
+from controller.hmi.printout import columns
+
 
 class Verdict(StrEnum):
     OK = "ok"
@@ -27,18 +29,10 @@ def as_table(findings: Sequence[Finding]) -> str:
         ("Check", "Result", "Type", "Access", "Detail"),
         *((f.subject, f.verdict, f.type, f.access, f.detail) for f in findings),
     ]
-    columns = [
-        list(map(_printable, column)) for column in zip(*rows, strict=True) if any(column[1:])
-    ]
-    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
-    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+    in_use = [column for column in zip(*rows, strict=True) if any(column[1:])]
+    return "\n".join(columns(zip(*in_use, strict=True)))
 
 
 def summary(findings: Sequence[Finding]) -> str:
     ok, warned, failed = (sum(f.verdict is verdict for f in findings) for verdict in Verdict)
     return f"{ok} ok, {warned} with a warning, {failed} failed"
-
-
-def _printable(text: str) -> str:
-    """A server's or a certificate's words must not steer the terminal."""
-    return text if text.isprintable() else repr(text)[1:-1]

@@ -1,3 +1,5 @@
+import contextlib
+import socket
 from types import SimpleNamespace
 
 import pytest
@@ -16,3 +18,27 @@ def rgv(capsys, tmp_path, monkeypatch):
         return SimpleNamespace(status=status, out=out, err=err)
 
     return run
+
+
+class Manager:
+    """Listens where systemd would."""
+
+    def __init__(self, listener):
+        self._listener, self._lines = listener, []
+        self.environment = {"NOTIFY_SOCKET": listener.getsockname().replace(b"\0", b"@").decode()}
+
+    def heard(self):
+        with contextlib.suppress(BlockingIOError):
+            while True:
+                self._lines += self._listener.recv(4096, socket.MSG_DONTWAIT).decode().split("\n")
+        return self._lines
+
+    def status(self):
+        return next((line for line in self.heard()[::-1] if line.startswith("STATUS=")), "")
+
+
+@pytest.fixture
+def manager():
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener:
+        listener.bind("")  # a free abstract address
+        yield Manager(listener)

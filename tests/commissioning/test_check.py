@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from asyncua import ua
 
-from controller.commissioning.certificates import expiry
+from controller.commissioning.access import expiry
 from controller.commissioning.check import check_files, check_plc
 from controller.commissioning.findings import Finding, Verdict, as_table
 from controller.commissioning.probe import heartbeat_finding
@@ -117,6 +117,7 @@ async def test_a_plc_that_is_vouched_for_shows_its_own_expiry(tmp_path):
     [
         ({"plc": {"timout": 5}}, "plc.timout = 5: unknown key; did you mean 'timeout'?"),
         ({"state_dir": "site.toml/state"}, "site.toml is not a folder"),
+        ({"hmi": {"security": "sign-and-encrypt"}}, "is missing; `rgv cert create` makes it"),
         (
             {"plc": {"security": "sign-and-encrypt", "server_certificate": "plc.der"}},
             "controller.der: No such file",
@@ -127,6 +128,17 @@ def test_a_site_that_could_not_start_is_bad_input(terminal, rgv, keys, message):
     terminal.configure(**keys)
     result = rgv("check", "--config", terminal.config)
     assert (result.status, result.out) == (2, "") and message in result.err
+
+
+def test_a_site_that_nobody_can_steer_gets_warnings(terminal, rgv, monkeypatch):
+    terminal.configure(hmi={"security": "sign-and-encrypt"})
+    monkeypatch.setenv("RGV_PASSWORD", "open sesame")
+    rgv("cert", "create", "--config", "site.toml", "hmi", "--days", 10)
+    rgv("user", "add", "--config", "site.toml", "wall", "--role", "observer")
+    result = rgv("check", "--config", "site.toml")
+    warned = re.findall(r"^(.*?) +warning  ", result.out, re.M)
+    assert result.status == 0 and "observers: 1, operators: 0" in result.out
+    assert warned == ["HMI security", "hmi.certificate", "hmi.client_certificate"]
 
 
 def test_a_certificate_warns_ninety_days_ahead_and_fails_outside_its_dates():

@@ -33,6 +33,6 @@ def test_every_key_that_is_commented_out_is_a_real_one(rgv, tmp_path):
     rgv("init")
     path = tmp_path / "site.toml"
     text = re.sub(r"^# (\w+ = )", r"\1", path.read_text(), flags=re.M)
-    path.write_text(text.replace('security = "none"', 'security = "sign-and-encrypt"', 1))
+    path.write_text(text.replace('security = "none"', 'security = "sign-and-encrypt"'))
     site = read_site(path)
     assert (site.time_zone, site.plc.user) == ("Asia/Singapore", "rgv")

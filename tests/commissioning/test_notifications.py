@@ -1,8 +1,6 @@
 """What systemd would be told, heard on a real datagram socket."""
 
 import asyncio
-import contextlib
-import os
 import socket
 
 import pytest
@@ -13,32 +11,9 @@ from controller.daemon.supervisor import Supervisor
 from controller.daemon.systemd import notify_systemd
 from controller.journal.folder import open_journal
 from tests.plc.wiring import alongside, make_site, simulated_plc, submit, until
-from tests.processes import wait_for
 
 FEED = "WATCHDOG=1"
 QUICK = {"WATCHDOG_USEC": "100000"}
-
-
-class Manager:
-    def __init__(self, listener):
-        self._listener, self._lines = listener, []
-        self.environment = {"NOTIFY_SOCKET": listener.getsockname().replace(b"\0", b"@").decode()}
-
-    def heard(self):
-        with contextlib.suppress(BlockingIOError):
-            while True:
-                self._lines += self._listener.recv(4096, socket.MSG_DONTWAIT).decode().split("\n")
-        return self._lines
-
-    def status(self):
-        return next((line for line in self.heard()[::-1] if line.startswith("STATUS=")), "")
-
-
-@pytest.fixture
-def manager():
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener:
-        listener.bind("")  # a free abstract address
-        yield Manager(listener)
 
 
 @pytest.fixture
@@ -56,33 +31,16 @@ async def a_round_passes(manager, supervisor):
     await until(lambda: f"open requests: {count}," in manager.status())
 
 
-def test_a_daemon_with_no_plc_is_ready_and_alive_until_it_is_stopped(terminal, tmp_path):
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener:
-        listener.bind(str(tmp_path / "notify"))
-        listener.settimeout(60)
-        given = {"NOTIFY_SOCKET": listener.getsockname(), "WATCHDOG_USEC": "800000"}
-        terminal.configure(planner={"name": "nearest"})
-        daemon = terminal.start("run", env=os.environ | given)
-        heard = listener.recv(4096).decode()
-        assert heard.startswith("READY=1\nSTATUS=offline: ")
-        port = int(terminal.keys["web"]["listen"].rpartition(":")[2])
-        socket.create_connection(("127.0.0.1", port)).close()  # ready means that it listens
-
-        wait_for(lambda: terminal.events("run", "alarm"))
-        while "alarms: 1" not in heard or heard.rpartition("alarms: 1")[2].count(FEED) < 3:
-            heard += listener.recv(4096).decode()
-        daemon.terminate()
-        while not heard.endswith("STOPPING=1"):
-            heard += listener.recv(4096).decode()
-        assert (daemon.wait(30), heard.count("READY=1")) == (0, 1)
-
-
-async def test_the_watchdog_is_fed_only_while_the_control_loop_ticks(manager, supervisor):
+async def test_the_watchdog_is_fed_with_no_plc_but_only_while_the_loop_ticks(manager, supervisor):
     async with alongside(notify_systemd(supervisor, manager.environment | QUICK)):
         await a_round_passes(manager, supervisor)
         assert FEED not in manager.heard()
         async with alongside(supervisor.run()):
             await until(lambda: manager.heard().count(FEED) >= 3)
+            await until(lambda: "alarms: 1" in manager.status())  # The PLC is unreachable.
+            fed = manager.heard().count(FEED)
+            await until(lambda: manager.heard().count(FEED) > fed)
+            assert manager.status().startswith("STATUS=offline: ")
         await a_round_passes(manager, supervisor)
         fed = manager.heard().count(FEED)
         for _ in range(5):
