@@ -8,17 +8,14 @@ import numpy as np
 
 from controller.planning.deckgraph import DeckGraph, deck_graph
 from controller.planning.incumbent import Incumbent
-from controller.planning.milp import Model, Options
+from controller.planning.milp import NO_HEURISTICS, Model, Options
 from controller.planning.sequencing import Sequencing, cost_unit, unit_flow
 from controller.planning.tables import Floats, Ints, Tables
 
 MAX_ARCS = 60_000
 
 _OPTIONS: Options = {
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
+    **NO_HEURISTICS,
     "mip_pscost_minreliable": 0,
     "presolve": "off",
 }

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from controller.model import Cost, Problem, Task
 
-PLANNERS = ("auto", "highs", "rule", "nearest")
+PLANNERS = ("auto", "highs", "paper", "rule", "nearest")
 
 
 class Objective(StrEnum):
@@ -21,12 +21,17 @@ class Objective(StrEnum):
         return lateness, energy
 
 
-class Inequalities(StrEnum):
-    """The paper's three groups of valid inequalities, in its order."""
+class Aid(StrEnum):
+    """What speeds up the paper's model: its arc reduction and its groups 1 to 3 of inequalities.
 
+    `SPLIT` is a tighter way to make its objective linear, and is not in the paper.
+    """
+
+    ARCS = "arcs"
     GENERIC = "generic"
     LIFO = "lifo"
     FIFO = "fifo"
+    SPLIT = "split"
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +40,7 @@ class Job:
 
     `work_limit` counts the search's states. With it, `auto` shares out its effort by that count
     and not by the clock, so a job with the same `seed` gives the same plan on any machine that
-    finishes within the time limit. Only `paper` reads `inequalities`.
+    finishes within the time limit. Only `paper` reads `aids`.
     """
 
     problem: Problem
@@ -45,7 +50,7 @@ class Job:
     objective: Objective = Objective.ENERGY
     seed: int = 0
     work_limit: int | None = None
-    inequalities: frozenset[Inequalities] = frozenset(Inequalities)
+    aids: frozenset[Aid] = frozenset(Aid)
 
 
 @dataclass(frozen=True, slots=True)

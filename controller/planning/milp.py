@@ -14,6 +14,12 @@ Terms = Iterable[tuple[int, float]]
 Options = Mapping[str, bool | int | float | str]
 
 RELATIVE_GAP = 1e-7
+NO_HEURISTICS: Options = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 class Model:

@@ -109,7 +109,7 @@ class StateSpace:
 
     def undominated(self, labels: Labels) -> Ints:
         """Drop each label whose state has another that is as good so far and no later."""
-        order = labels.cost.argsort()
+        order: Ints = labels.cost.argsort()
         if self.tables.timed and labels.late.any():
             order = order[labels.late[order].round(7).argsort(kind="stable")]
         # A stable sort by key, done as two unstable ones, which NumPy vectorises.

@@ -9,7 +9,7 @@ from controller.settings.base import Duration, Number, Section, Whole
 
 
 class PlannerSettings(Section):
-    name: Literal["auto", "highs", "rule", "nearest"] = "auto"
+    name: Literal["auto", "highs", "paper", "rule", "nearest"] = "auto"
     """The planner."""
     time_limit: Annotated[Number, Field(gt=0, le=3600)] = 2.0
     """Most seconds for one solve. A solve gets less when the running task ends sooner."""

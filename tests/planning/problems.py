@@ -77,3 +77,13 @@ def all_costs(problem: Problem) -> list[Cost]:
 
 def brute_force(problem: Problem) -> Cost:
     return min(all_costs(problem), key=lambda cost: cost.rank)
+
+
+def orders(requests, begun=()):
+    """Every order of the tasks that has each pickup before its delivery."""
+    following = [r.delivery if r.pickup in begun else r.pickup for r in requests]
+    following = [task for task in following if task not in begun]
+    if not following:
+        yield begun
+    for task in following:
+        yield from orders(requests, (*begun, task))

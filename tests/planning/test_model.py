@@ -7,20 +7,10 @@ from itertools import accumulate, permutations
 import pytest
 
 from controller.model import IllegalTask, Side, Vehicle, replay
-from tests.planning.problems import legal_routes, problem, random_problem, request, tasks
+from tests.planning.problems import legal_routes, orders, problem, random_problem, request, tasks
 
 N, S = Side.NORTH, Side.SOUTH
 TYPES = {(N, N): 1, (S, S): 2, (N, S): 3, (S, N): 4}
-
-
-def orders(requests, begun=()):
-    """Every order of the tasks that has each pickup before its delivery."""
-    following = [r.delivery if r.pickup in begun else r.pickup for r in requests]
-    following = [task for task in following if task not in begun]
-    if not following:
-        yield begun
-    for task in following:
-        yield from orders(requests, (*begun, task))
 
 
 def broken_case(k, j, at):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from controller.cli.options import Commands, add_command, add_config, add_json, positive
 from controller.errors import InputError
-from controller.planning.job import PLANNERS, Job, Objective, Plan
+from controller.planning.job import PLANNERS, Aid, Job, Objective, Plan
 
 if TYPE_CHECKING:
     from controller.model import Shift
@@ -37,6 +37,13 @@ def register(commands: Commands) -> None:
         choices=[objective.value for objective in Objective],
         default=Objective.ENERGY.value,
         help="what to minimise once lateness is least (default: energy)",
+    )
+    parser.add_argument(
+        "--without",
+        action="append",
+        default=[],
+        choices=[aid.value for aid in Aid],
+        help="for the paper planner: leave out this aid to its model (may be repeated)",
     )
     add_json(parser)
 
@@ -73,12 +80,16 @@ def _plan(arguments: argparse.Namespace) -> None:
     objective = Objective(arguments.objective)
     if objective is not Objective.ENERGY and settings.name in ("rule", "nearest"):
         raise InputError(f"--objective {objective}: the {settings.name} planner minimises nothing")
+    if arguments.without and settings.name != "paper":
+        raise InputError(f"--without {arguments.without[0]}: is only for --planner paper")
+    aids = frozenset(Aid).difference(arguments.without)
     problem = load_shift(arguments.file, arguments.config).problem()
     load(settings.name)
 
     # The limit is the user's, so start-up comes out of it, down to a fair share for the solve.
     left = max(settings.time_limit - (time.monotonic() - began), settings.time_limit / 4)
-    plan, overran = _solve_within_limit(Job(problem, settings.name, left, objective=objective))
+    job = Job(problem, settings.name, left, objective=objective, aids=aids)
+    plan, overran = _solve_within_limit(job)
     print(printout.as_json(plan) if arguments.json else printout.as_text(problem, plan))
     if overran:
         # HiGHS cannot be interrupted, and would crash an interpreter that shut down around it.
