@@ -40,8 +40,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("rgv: interrupted", file=sys.stderr)
         return 1
-    except BrokenPipeError:
-        # The reader went away, as `head` does. Python would complain again when it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):  # Then the reader went away, as `head` does.
+            where = f"{error.filename}: " if error.filename else ""
+            print(f"rgv: {where}{error.strerror or error}", file=sys.stderr)
+        _drop_unwritable_output()
         return 1
     return status
+
+
+def _drop_unwritable_output() -> None:
+    """Python would otherwise complain again when it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -44,8 +44,10 @@ def installed_command() -> Path:
     return Path(found).absolute()
 
 
-def hidden_from_services(command: Path) -> bool:
-    return any(command.is_relative_to(folder) for folder in _HIDDEN_FROM_SERVICES)
+def hidden_from_services(*programs: Path) -> list[Path]:
+    """Where those programs lie that the sandbox hides. A venv's Python links to another."""
+    places = (place for program in programs for place in (program, program.resolve()))
+    return [p for p in dict.fromkeys(places) if any(map(p.is_relative_to, _HIDDEN_FROM_SERVICES))]
 
 
 def _word(command: Path) -> bytes:

@@ -2,8 +2,10 @@ import codecs
 import csv
 import io
 import shutil
+import subprocess
 import threading
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 
@@ -11,7 +13,7 @@ from controller.core.effects import Record
 from controller.core.ledger import Entry, Ledger, Status, Totals
 from controller.journal.folder import open_journal
 from controller.model import Request, Side, Station
-from tests.processes import wait_for
+from tests.processes import RGV, wait_for
 
 N1, S2 = Station("N1", Side.NORTH, 4), Station("S2", Side.SOUTH, 8)
 EPOCH = datetime(2027, 3, 25, 6, tzinfo=UTC).timestamp()
@@ -79,6 +81,19 @@ def test_a_site_that_has_never_run_has_no_journal(terminal, rgv, command):
     result = rgv(*command, "copy", "--config", "site.toml")
     assert result.status == 1 and "there is no journal" in result.err
     assert list(terminal.folder.iterdir()) == [terminal.config]
+
+
+def test_a_full_disk_under_standard_output_is_one_line(journal, terminal):
+    with Path("/dev/full").open("w") as full:
+        command = [*RGV, "history", "--config", terminal.config]
+        result = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (result.returncode, result.stderr) == (1, "rgv: No space left on device\n")
+
+
+def test_a_state_folder_that_cannot_be_looked_into_is_one_line(terminal, rgv):
+    terminal.configure(state_dir="x" * 300)  # Unlike a missing permission, this stops root too.
+    result = rgv("backup", "--config", "site.toml", "copy")
+    assert result.status == 1 and result.err.count("\n") == 1 and "x" * 300 in result.err
 
 
 def test_each_backup_of_a_busy_journal_restores_to_one_commit(terminal, rgv, tmp_path):

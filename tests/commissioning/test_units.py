@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 from controller.cli.main import build_parser
-from controller.commissioning.templates import installed_command, write_units
+from controller.commissioning.templates import hidden_from_services, installed_command, write_units
+from controller.files.site import read_site
+from tests.docs.tables import ROOT
 
 UNITS = ["rgv-sim@.service", "rgv@.service"]
 needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="no systemd-analyze")
@@ -64,3 +66,27 @@ def test_units_can_be_written_again_but_an_edited_one_is_kept(rgv, tmp_path):
     result = rgv("units", ".")
     assert result.status == 2 and "rgv@.service: exists with other content" in result.err
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [(UNITS[1], "edited")]
+
+
+def test_a_program_that_the_sandbox_would_hide_is_noticed(tmp_path):
+    link, python = tmp_path / "python", Path("/home/engineer/python3.11")
+    link.symlink_to(python)
+    assert hidden_from_services(link)[-1] == python.resolve()
+    assert hidden_from_services(Path("/opt/rgv/bin/rgv"), Path("/homely/python")) == []
+
+
+def test_the_manual_puts_each_file_where_the_unit_looks_for_it(rgv, tmp_path):
+    page = (ROOT / "docs" / "commissioning.md").read_text()
+    script = "\n".join(re.findall(r"^(?:mkdir|cp|sed) .*/etc/rgv/.*", page, re.M))
+    rgv("init")
+    (tmp_path / "pki").mkdir()
+    subprocess.run(["sh", "-ec", script.replace("/etc/", "etc/")], check=True)
+    unit = (ROOT / "systemd" / "rgv@.service").read_text().replace("%i", "track1")
+
+    def value(pattern):
+        return re.search(f"^{pattern}$", unit, re.M)[1]
+
+    site = read_site(Path(value("ExecStart=.* --config /(.*)")))
+    assert site.state_dir == Path("/var/lib", value("StateDirectory=(.*)"))
+    assert Path(value("LoadCredential=pki:/(.*)")).samefile(site.plc.private_key.parent)
+    assert f"useradd --system --user-group {value('User=(.*)')}\n" in page

@@ -65,8 +65,6 @@ def _units(arguments: argparse.Namespace) -> None:
     command = installed_command()
     for path in write_units(arguments.folder, command):
         print(f"{path} starts {command}")
-    if hidden_from_services(command):
-        print(
-            f"rgv: warning: the units' sandbox hides {command}; install under /opt",
-            file=sys.stderr,
-        )
+    for hidden in hidden_from_services(command, Path(sys.executable)):
+        remedy = "install under /opt, with the system's Python"
+        print(f"rgv: warning: the units' sandbox hides {hidden}; {remedy}", file=sys.stderr)
