@@ -20,7 +20,7 @@ export const INPUTS = Object.freeze({
   CmdSlots: 0, CmdMass: 0, CmdContainer: "", CmdExpiry: 0, CmdChecksum: 0, CmdSeq: 0,
 });
 
-export function checksum(owner, boot, c, labels) {
+function checksum(owner, boot, c, labels) {
   const values = [
     owner, boot, c.CmdSeq, c.CmdOperation, c.CmdStation, c.CmdSide, c.CmdTarget, c.CmdSlots,
     c.CmdMass, c.CmdExpiry,
@@ -41,13 +41,18 @@ export class Program {
     }));
     this.deck = []; // { label, slots }, north end first
     this.position = shift.vehicle.position;
-    this.fault = 0;
+    this.stop = 0; // or STOP_PRESSED, or STOP_RELEASED
+    this.halfWay = this.jamNext = false;
     this.task = null;
     this.retained = {
       Boot: Math.floor(Date.now() / 1000) >>> 0,
       Accepted: 0, AcceptedChecksum: 0, Done: 0, Result: 0, Found: "",
     };
     this.restart();
+  }
+
+  get fault() {
+    return this.halfWay && this.stop !== STOP_PRESSED ? HALF_WAY : this.stop;
   }
 
   restart() {
@@ -59,16 +64,16 @@ export class Program {
 
   pressStop() {
     this.halt();
-    this.fault = STOP_PRESSED;
+    this.stop = STOP_PRESSED;
   }
 
   releaseStop() {
-    if (this.fault === STOP_PRESSED) this.fault = STOP_RELEASED;
+    if (this.stop) this.stop = STOP_RELEASED;
   }
 
   /** The button on the vehicle. Whoever presses it has rolled a stuck container back. */
   resetLocally() {
-    if (this.fault !== STOP_PRESSED) this.fault = 0;
+    if (this.stop !== STOP_PRESSED) [this.stop, this.halfWay] = [0, false];
   }
 
   scan(elapsedMs) {
@@ -116,10 +121,11 @@ export class Program {
   /** How the command ends without travel, if it does. */
   check(c) {
     const labels = this.deck.map((held) => held.label);
-    if (c.CmdChecksum !== checksum(this.owner, this.retained.Boot, c, labels)) return "bad checksum";
+    const expected = checksum(this.owner, this.retained.Boot, c, labels);
+    if (c.CmdChecksum !== expected) return "bad checksum";
     if (((this.heartbeat - c.CmdExpiry) | 0) > 0) return "expired";
     if (c.CmdOperation === RESET) {
-      if (this.fault === STOP_RELEASED) this.fault = 0;
+      if (this.stop === STOP_RELEASED) this.stop = 0;
       return this.fault ? "not ready" : "done";
     }
     if (c.CmdOperation === LABEL) {
@@ -129,7 +135,8 @@ export class Program {
     }
     if (this.fault) return "not ready";
     const station = this.stations[c.CmdStation - 1];
-    if (![PICKUP, DELIVER].includes(c.CmdOperation) || station?.side !== c.CmdSide) return "invalid";
+    if (![PICKUP, DELIVER].includes(c.CmdOperation)) return "invalid";
+    if (station?.side !== c.CmdSide) return "invalid";
     if (Math.abs(station.position * 1000 - c.CmdTarget) > TOLERANCE_MM) return "invalid";
     const used = this.deck.reduce((sum, held) => sum + held.slots, 0);
     const possible =
@@ -158,6 +165,7 @@ export class Program {
       task.rolled = 0;
       return;
     }
+    if (this.jamNext) return this.halt();
     task.rolled += seconds;
     if (task.rolled < this.vehicle.transfer_time) return;
     const north = station.side === NORTH;
@@ -171,9 +179,8 @@ export class Program {
 
   halt() {
     if (!this.task) return;
-    const halfWay = this.task.rolled !== null;
-    if (halfWay) this.fault = HALF_WAY;
-    this.end(halfWay ? "jammed" : "interrupted");
+    [this.halfWay, this.jamNext] = [this.task.rolled !== null, false];
+    this.end(this.halfWay ? "jammed" : "interrupted");
   }
 
   end(outcome) {

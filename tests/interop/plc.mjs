@@ -42,6 +42,7 @@ const CONTROLS = {
   "press-stop": () => program.pressStop(),
   "release-stop": () => program.releaseStop(),
   "local-reset": () => program.resetLocally(),
+  jam: () => (program.jamNext = true),
   speed: (factor) => (program.speed = Number(factor)),
 };
 
@@ -122,6 +123,7 @@ createInterface({ input: process.stdin })
   .on("line", (line) => {
     const [control, argument] = line.split(" ");
     CONTROLS[control](argument);
+    program.log({ control });
   })
   .on("close", () => process.exit(0));
 console.log(JSON.stringify({ event: "ready" }));
