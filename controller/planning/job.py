@@ -6,6 +6,8 @@ from enum import StrEnum
 from controller.model import Cost, Problem, Task
 
 PLANNERS = ("auto", "highs", "paper", "rule", "nearest")
+HORIZON_PLANNERS = ("highs", "paper")
+"""The MILPs, which in a shift plan only a few requests at a time."""
 
 
 class Objective(StrEnum):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from controller.model.route import TIME_TOLERANCE_S
 from controller.planning.packing import Packing, Unpacked
-from controller.planning.tables import Floats, Ints, Tables
+from controller.planning.tables import Bools, Floats, Ints, Tables
 
 Lanes = list[list[int]]
 
@@ -116,7 +116,7 @@ class StateSpace:
         keys = labels.key[order]
         by_key = keys.argsort()
         keys = keys[by_key]
-        first = np.ones(len(keys), bool)
+        first: Bools = np.ones(len(keys), bool)
         np.not_equal(keys[1:], keys[:-1], out=first[1:])
         if not self.tables.timed:
             cheapest: Ints = order[np.minimum.reduceat(by_key, first.nonzero()[0])]
@@ -126,7 +126,8 @@ class StateSpace:
         # Each state's clocks are moved below all before them, so one running minimum serves all.
         ticks = np.unique(labels.clock[order].round(9), return_inverse=True)[1] - offset
         first[1:] = ticks[1:] < np.minimum.accumulate(ticks)[:-1]
-        return order[first]
+        kept: Ints = order[first]
+        return kept
 
     def advance(self, layer: Layer, labels: Labels) -> Layer:
         heads = layer.heads.take(labels.parent, axis=0)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from controller.planning.horizon import PAPER_HORIZON
+from controller.planning.job import HORIZON_PLANNERS
 from controller.settings.base import Duration, Number, Section, Whole
 
 
@@ -23,4 +24,4 @@ class PlannerSettings(Section):
     @property
     def requests_per_solve(self) -> int:
         """The horizon of protocol rule 7. The bound on the others keeps the core's steps short."""
-        return self.horizon if self.name in ("highs", "paper") else 500
+        return self.horizon if self.name in HORIZON_PLANNERS else 500

@@ -1,8 +1,9 @@
 """Seeded shifts. They follow the paper's experiments and a plausible terminal, not real data."""
 
+import json
 import math
 import random
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 from controller.model import Request, Shift, Side, Station, Vehicle
 
@@ -23,6 +24,8 @@ TRAFFIC = {
     "burst-deadlines": Traffic(terminal=False, mean_gap_s=0.5, deadlines=True),
 }
 
+DEFAULT_REQUESTS = 50
+
 _PAPER_VEHICLE = Vehicle(2, 2.0, acceleration=0.4, max_speed=2.0, friction=0.05, transfer_time=0.5)
 _TERMINAL_VEHICLE = Vehicle(
     2, 8000.0, acceleration=0.4, max_speed=1.5, friction=0.01, transfer_time=12.0
@@ -34,7 +37,12 @@ _TIGHT_S, _LOOSE_S = (150.0, 240.0), (450.0, 600.0)
 
 
 def generate(
-    traffic: Traffic, seed: int, *, requests: int = 50, capacity: int = 2, pairs: int = 20
+    traffic: Traffic,
+    seed: int,
+    *,
+    requests: int = DEFAULT_REQUESTS,
+    capacity: int = 2,
+    pairs: int = 20,
 ) -> Shift:
     """Poisson arrivals between random stations. Above one slot, capacity changes nothing else."""
     rng = random.Random(seed)
@@ -70,3 +78,16 @@ def _due_in_queue_order(arrivals: list[Request]) -> tuple[Request, ...]:
     for request in sorted(arrivals, key=lambda r: -r.deadline):
         deadlines.setdefault(request.origin.name, []).append(request.deadline)
     return tuple(replace(r, deadline=deadlines[r.origin.name].pop()) for r in arrivals)
+
+
+def as_file(shift: Shift) -> str:
+    """A generated shift, in the form that every command reads."""
+    requests = [
+        {"id": r.id, "from": r.origin.name, "to": r.destination.name, "mass": r.mass}
+        | {"slots": r.slots, "release": r.release}
+        | ({"deadline": r.deadline} if r.deadline < math.inf else {})
+        for r in shift.arrivals
+    ]
+    vehicle = asdict(shift.vehicle) | {"position": shift.position}
+    stations = [asdict(station) for station in shift.stations]
+    return json.dumps({"vehicle": vehicle, "stations": stations, "requests": requests}) + "\n"

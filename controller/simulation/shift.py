@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from controller.core.commands import Submit
 from controller.core.effects import ACCEPTED, StartSolve
-from controller.core.events import Commanded, Event, Observed, Solved
+from controller.core.events import Commanded, Event, Observed, Solved, SolveFailed
 from controller.core.policy import Policy
 from controller.core.state import State
 from controller.core.step import step
@@ -15,6 +15,7 @@ from controller.errors import InputError, RgvError
 from controller.model import Cost, Request, Shift, Task
 from controller.orders import Order
 from controller.planning.job import Job, Plan
+from controller.planning.pool import SolverFailed
 from controller.settings.planner import PlannerSettings
 from controller.simulation.ideal_plc import IdealPlc
 
@@ -30,6 +31,7 @@ class TimedTask:
 class ShiftRun:
     tasks: tuple[TimedTask, ...]
     cost: Cost
+    failed_solves: int
 
 
 def run_shift(
@@ -85,6 +87,7 @@ class _Run:
         self.state, self.now = State(), 0.0
         self.solves: deque[StartSolve] = deque()
         self.tasks: list[TimedTask] = []
+        self.failed_solves = 0
 
     def to_the_end(self, on_progress: Callable[[int], None]) -> ShiftRun:
         arrivals = deque(self.shift.arrivals)
@@ -105,7 +108,7 @@ class _Run:
             self.now = max(self.now, min(self.plc.ends_at, wake, release))
         totals, finish = self.state.ledger.totals, self.tasks[-1].end if self.tasks else 0.0
         cost = Cost(totals.energy, totals.distance, totals.lateness, finish)
-        return ShiftRun(tuple(self.tasks), cost)
+        return ShiftRun(tuple(self.tasks), cost, self.failed_solves)
 
     def submit(self, command: Submit) -> None:
         reply = self.handle(Commanded(command, "shift"))
@@ -117,7 +120,11 @@ class _Run:
         reply = self.step(event)
         while self.solves:
             solve = self.solves.popleft()
-            self.step(Solved(solve.id, self.solver(solve.job)))
+            try:
+                self.step(Solved(solve.id, self.solver(solve.job)))
+            except SolverFailed as error:
+                self.failed_solves += 1
+                self.step(SolveFailed(solve.id, str(error)))
         return reply
 
     def step(self, event: Event) -> str | None:

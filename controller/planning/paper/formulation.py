@@ -37,7 +37,7 @@ class Formulation:
         self._energy(split=Aid.SPLIT in aids)
         self.late = self._times(most_late) if tables.timed else np.zeros(0, np.intp)
         if not tables.timed or tables.seconds.min() < _INSTANT_S:
-            # Without deadlines b only orders the tasks, and steps of 1 do so with smaller constants.
+            # Without deadlines b only orders the tasks, and steps of 1 give smaller constants.
             # Tasks that take no time need that order too.
             steps = np.ones((v.end, v.end))
             self._starts(steps, np.zeros(v.end), np.full(v.end, float(v.start)))
@@ -132,7 +132,7 @@ class Formulation:
         self._if_used(self.x[onward], z[i], w[i], per_w, empty)
 
     def _times(self, most_late: float) -> Ints:
-        """b, counted at the end of each task. A deadline may be passed, and returns its lateness."""
+        """b, counted at the end of each task. Returns how far each deadline is passed."""
         tables, model, v, n = self.tables, self.model, self.v, self.v.n
         seconds = tables.seconds[np.ix_(tables.place, tables.place)]
         seconds[:, v.virtual] = 0.0

@@ -81,7 +81,7 @@ def fifo(v: Vertices) -> Iterator[Inequality]:
             else:
                 after_i_leaves = loadable | d(there | {j})
                 before_j_leaves = there | inward - {i, j} | d(here | there | {i})
-                after_i = {j} | here | there | d(here | inward - {j})
+                after_i = here | there | {j} | d(here | inward - {j})
                 before_j = {i} | here | d(every - outward - {i, j})
                 yield Inequality([(j, i), (i, n + i), (n + i, n + j)])
             yield _only_to(v, (i, j), n + i, after_i_leaves)

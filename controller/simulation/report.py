@@ -1,0 +1,117 @@
+"""A study as one HTML page, with no script and nothing to fetch."""
+
+from collections.abc import Callable, Sequence
+from html import escape
+from importlib.resources import files
+from itertools import accumulate
+
+from controller.model import Action
+from controller.simulation import summary
+from controller.simulation.chart import Axis, Chart, Point
+from controller.simulation.study import Leg, Outcome
+
+_COLOURS = 8
+_MOST_DOTS = 600
+
+
+def report(title: str, outcomes: Sequence[Outcome], time_limit_s: float) -> str:
+    shift = outcomes[0].shift
+    time = Axis("time, s", 0.0, max(outcome.run.cost.finish for outcome in outcomes))
+    joules, unit = summary.energy_unit(outcomes)
+
+    def energy(outcome: Outcome) -> list[Point]:
+        return [(0.0, 0.0), *((leg.end, leg.energy_so_far / joules) for leg in outcome.legs)]
+
+    return f"""<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{escape(title)}</title>
+<style>{files(__package__).joinpath("report.css").read_text(encoding="utf-8")}</style>
+<h1>{escape(title)}</h1>
+<p>{len(shift.deck) + len(shift.arrivals):,} requests among {len(shift.stations):,} stations, on
+virtual time, with at most {time_limit_s:g} s for a solve. The vehicle weighs
+{shift.vehicle.mass:,.10g} kg whatever its capacity. A wait runs from release to delivery.</p>
+{_table(outcomes)}
+{"".join(f"<p>{escape(note)}</p>" for note in summary.notes(outcomes))}
+<div class="side-by-side">
+{_comparison(outcomes, time, f"energy used, {unit}", energy)}
+{_comparison(outcomes, time, "requests not yet delivered", _backlog)}
+{_comparison(outcomes, time, "lateness so far, s", _lateness)}
+</div>
+<h2>Where the vehicle went</h2>
+<p class="key"><span><i class="empty"></i>empty</span><span><i class="part"></i>partly loaded</span>
+<span><i class="full"></i>full</span><span><b class="pickup"></b>pickup</span>
+<span><b class="deliver"></b>delivery</span><span><b class="late"></b>late delivery</span></p>
+{"".join(_track(outcome, number, time) for number, outcome in enumerate(outcomes))}
+</html>
+"""
+
+
+def _colour(number: int) -> str:
+    return f"run{number % _COLOURS}"
+
+
+def _table(outcomes: Sequence[Outcome]) -> str:
+    headings, *rows = summary.table(outcomes)
+    lines = ["<tr>" + "".join(f"<th>{heading}</th>" for heading in headings)]
+    for number, (planner, *cells) in enumerate(rows):
+        cells = [f'<i class="{_colour(number)}"></i>{planner}', *cells]
+        lines.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells))
+    return f'<div class="scroll"><table>{"".join(lines)}</table></div>'
+
+
+def _comparison(
+    outcomes: Sequence[Outcome], time: Axis, title: str, curve: Callable[[Outcome], list[Point]]
+) -> str:
+    """Nothing, if every curve stays at zero."""
+    curves = [curve(outcome) for outcome in outcomes]
+    most = max(value for points in curves for _, value in points)
+    if not most:
+        return ""
+    chart = Chart(time, Axis(title, 0.0, 1.05 * most), 440, 280)
+    for number, points in reversed(list(enumerate(curves))):
+        chart.lines([points], _colour(number))
+    return chart.svg()
+
+
+def _backlog(outcome: Outcome) -> list[Point]:
+    legs = outcome.deliveries
+    return _steps([(leg.request.release, 1) for leg in legs] + [(leg.end, -1) for leg in legs])
+
+
+def _lateness(outcome: Outcome) -> list[Point]:
+    return _steps([(leg.end, leg.lateness) for leg in outcome.deliveries])
+
+
+def _steps(changes: Sequence[Point]) -> list[Point]:
+    changes = sorted(changes)
+    points = [(0.0, 0.0)]
+    for (moment, _), level in zip(changes, accumulate(c for _, c in changes), strict=True):
+        points += [(moment, points[-1][1]), (moment, level)]
+    return points
+
+
+def _track(outcome: Outcome, number: int, time: Axis) -> str:
+    metres = [outcome.shift.position, *(station.position for station in outcome.shift.stations)]
+    chart = Chart(time, Axis("position, m", min(metres), max(metres)), 1100, 240)
+    lines: dict[str, list[list[Point]]] = {"empty": [], "part": [], "full": []}
+    idle_since = 0.0
+    for leg in outcome.legs:
+        load = {0: "empty", outcome.capacity: "full"}.get(leg.slots_used, "part")
+        standing = [(idle_since, leg.origin_m), (leg.start, leg.origin_m)]
+        lines[load].append([*standing, (leg.arrival, leg.target_m), (leg.end, leg.target_m)])
+        idle_since = leg.end
+    for load, drawn in lines.items():
+        chart.lines(drawn, load)
+    for leg in sorted(outcome.legs, key=lambda leg: leg.lateness):
+        if leg.lateness or len(outcome.legs) <= _MOST_DOTS:
+            chart.dot((leg.end, leg.target_m), "late" if leg.lateness else leg.action, _hint(leg))
+    return f'<h3><i class="{_colour(number)}"></i>{summary.name(outcome)}</h3>{chart.svg()}'
+
+
+def _hint(leg: Leg) -> str:
+    verb = "picked up" if leg.action is Action.PICKUP else "delivered"
+    late = f", {leg.lateness:,.1f} s late" if leg.lateness else ""
+    station = leg.request.station(leg.action).name
+    return f"{leg.request.id} {verb} at {station}, at {leg.end:,.0f} s{late}"

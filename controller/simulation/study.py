@@ -1,0 +1,90 @@
+"""One shift under several planners and decks, and the figures to compare them by."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from controller.errors import InputError, quoted
+from controller.model import Action, Request, Route, Shift
+from controller.model import deck as decks
+from controller.model.route import lateness
+from controller.simulation.shift import ShiftRun
+
+
+class Leg(NamedTuple):
+    """One task: the vehicle sets off at `start`, has arrived at `arrival`, and is done at `end`."""
+
+    request: Request
+    action: Action
+    start: float
+    arrival: float
+    end: float
+    origin_m: float
+    target_m: float
+    slots_used: int
+    energy_so_far: float
+
+    @property
+    def lateness(self) -> float:
+        return lateness(self.request, self.end) if self.action is Action.DELIVER else 0.0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    planner: str
+    shift: Shift
+    run: ShiftRun
+
+    @property
+    def capacity(self) -> int:
+        return self.shift.vehicle.capacity
+
+    @cached_property
+    def legs(self) -> list[Leg]:
+        return list(self._legs())
+
+    @property
+    def deliveries(self) -> list[Leg]:
+        return [leg for leg in self.legs if leg.action is Action.DELIVER]
+
+    @property
+    def late(self) -> int:
+        return sum(leg.lateness > 0 for leg in self.deliveries)
+
+    @property
+    def per_hour(self) -> float:
+        finish = self.run.cost.finish
+        return 3600 * len(self.deliveries) / finish if finish else 0.0
+
+    @property
+    def waits(self) -> list[float]:
+        """For each request, the seconds from its release to the end of its delivery."""
+        return [leg.end - leg.request.release for leg in self.deliveries] or [0.0]
+
+    @property
+    def mean_wait(self) -> float:
+        return sum(self.waits) / len(self.waits)
+
+    def _legs(self) -> Iterator[Leg]:
+        route = Route(self.shift.problem())
+        for timed in self.run.tasks:
+            task, origin, used = timed.task, route.position, decks.slots_used(route.deck)
+            arrival = timed.start + route.vehicle.travel_seconds(route.distance_to(task))
+            route.do(task)
+            times, move = (timed.start, arrival, timed.end), (origin, route.position)
+            yield Leg(
+                route.requests[task.request], task.action, *times, *move, used, route.cost.energy
+            )
+
+
+def with_capacity(shift: Shift, capacity: int) -> Shift:
+    """The same shift and the same vehicle mass, on another deck."""
+    for request in shift.arrivals:
+        if request.slots > capacity:
+            raise InputError(
+                f"--capacity {capacity}: request {quoted(request.id)} takes {request.slots} slots"
+            )
+    if (used := decks.slots_used(shift.deck)) > capacity:
+        raise InputError(f"--capacity {capacity}: the shift starts with {used} slots in use")
+    return replace(shift, vehicle=replace(shift.vehicle, capacity=capacity))
