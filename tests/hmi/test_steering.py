@@ -1,0 +1,216 @@
+"""Each command, by each of its three ways."""
+
+import asyncio
+import json
+import math
+
+import pytest
+from asyncua import ua
+
+from controller.core.commands import OperatorCommand
+from controller.hmi.nodes import own
+from controller.hmi.operations import OPERATIONS, STEERING
+from tests.hmi.peers import (
+    audit,
+    call,
+    connected,
+    eventually,
+    find,
+    read,
+    submit,
+    subscribed,
+    trigger,
+    write,
+)
+
+BY_COMMAND = {operation.command: operation for operation in STEERING}
+REQUEST = {"From": "N1", "To": "S3", "Mass": 700.0}
+
+
+@pytest.fixture(params=["method", "tags", "shell"])
+def steer(request, client, plant, run):
+    async def steer(command, *values):
+        operation = BY_COMMAND[command]
+        if request.param == "method":
+            return await call(client, operation.method, *values)
+        if request.param == "tags":
+            fields = zip((field.name for field in operation.fields), values, strict=True)
+            return await trigger(client, operation.name, **dict(fields))
+        status, printed = await asyncio.to_thread(run, plant, command, *values)
+        assert status == (0 if printed == "accepted\n" else 2)
+        return printed.removeprefix("rgv: ").strip()
+
+    steer.way = request.param
+    return steer
+
+
+def test_each_command_of_the_core_is_offered():
+    offered = {operation.command for operation in OPERATIONS if not operation.query}
+    assert offered == {kind.name for kind in OperatorCommand.__subclasses__()}
+
+
+async def test_a_request_is_steered(steer, client):
+    await submit(client, id := f"steer-{steer.way}")
+    for words, key, expected in [
+        (("hold", id), "state", "held"),
+        (("release", id), "state", "waiting"),
+        (("redirect", id, "N4"), "to", "N4"),
+        (("deadline", id, 0.001), "late", True),
+        (("deadline", id, 0.0), "late", False),
+        (("cancel", id), "state", "cancelled"),
+    ]:
+        assert await steer(*words) == "accepted"
+        assert (await find(client, id))[key] == expected
+    assert await steer("hold", id) == f"id = '{id}': is not an open request"
+
+
+async def test_the_plant_is_steered(steer, client):
+    for words, tag, expected in [
+        (("resume",), "Controller.Paused", False),
+        (("pause",), "Controller.Paused", True),
+        (("close-station", "S4"), "Stations.S4.InService", False),
+        (("acknowledge", "STATION_OUT_OF_SERVICE:S4"), "Alarms.List.Acknowledged", [True]),
+        (("open-station", "S4"), "Stations.S4.InService", True),
+    ]:
+        assert await steer(*words) == "accepted"
+        assert await read(client, tag) == expected
+    assert await steer("reset") == "there is no fault to reset"
+
+
+async def test_the_deck_is_named_in_each_ways_own_form(client, plant, run):
+    await submit(client, "x,1")
+    await submit(client, "x2")
+    expected = "deck = ['x,1', 'x2']: the PLC senses 0 containers aboard"
+    await call(client, "Requests.Redirect", "x,1", "N3")
+    assert await call(client, "Vehicle.ConfirmDeck", ["x,1", "x2"], "") == expected
+    assert await trigger(client, "ConfirmDeck", Deck='"x,1", x2') == expected
+    shell = await asyncio.to_thread(run, plant, "confirm-deck", "x,1", "x2")
+    assert shell == (
+        2,
+        f"rgv: {expected}\n",
+    )
+    assert await trigger(client, "ConfirmDeck", Deck="") == "accepted"
+    assert await asyncio.to_thread(run, plant, "confirm-deck") == (0, "accepted\n")
+
+
+async def test_the_three_ways_submit_the_same_request(client, plant, run):
+    assert await call(client, "Requests.Submit", "same", "N1", "S3", 1, 700, 90) == "accepted"
+    assert await trigger(client, "Submit", Id="same", DueIn=90.0, **REQUEST) == "accepted"
+    words = [
+        "submit",
+        "--id",
+        "same",
+        "--from",
+        "N1",
+        "--to",
+        "S3",
+        "--mass",
+        "700",
+        "--deadline",
+        "90",
+    ]
+    assert await asyncio.to_thread(run, plant, *words) == (0, "accepted 1 request\n")
+    assert await read(client, "Requests.Waiting") == 1
+    assert "mass was 700.0, now 701.0" in await trigger(client, "Submit", Mass=701.0)
+
+
+async def test_a_bad_request_is_refused_with_its_reason_and_journalled(client, plant):
+    for change, reason in [
+        ({2: "N11"}, "to = 'N11': unknown station; did you mean 'N1'?"),
+        ({2: "N1"}, "to = 'N1': is the same station as from"),
+        ({3: 3}, "slots = 3: is more than the deck's 2"),
+        ({3: 0}, "slots = 0: input should be greater than or equal to 1"),
+        ({4: math.nan}, "mass = nan: input should be a finite number"),
+        ({5: -1.0}, "deadline = -1.0: input should be greater than or equal to 0"),
+        ({0: "a\x1b[2J"}, r"id = 'a\x1b[2J': must not hold control or invisible characters"),
+        ({0: "a\udcff"}, r"id = 'a\udcff': input should be a valid string"),
+        ({0: "x" * 100_000}, "string should have at most 64 characters"),
+    ]:
+        arguments = dict(enumerate(("bad", "N1", "S3", 1, 1.0, 0.0))) | change
+        answer = await call(client, "Requests.Submit", *arguments.values())
+        assert reason in answer
+        (last,) = audit(plant.site)
+        assert (last.user, last.command, last.result) == ("anonymous@127.0.0.1", "submit", answer)
+        assert len(last.arguments) < 300
+    assert await read(client, "Requests.Waiting") == 0
+
+
+async def test_arguments_of_the_wrong_count_or_type_give_a_status(client):
+    for method, arguments, status in [
+        ("Requests.Cancel", (), "BadArgumentsMissing"),
+        ("Requests.Cancel", ("a", "b"), "BadTooManyArguments"),
+        ("Requests.Cancel", (7,), "BadInvalidArgument"),
+        ("Requests.Cancel", (["a"],), "BadInvalidArgument"),
+        ("Requests.Submit", ("a", "N1", "S3", True, 1.0, 0.0), "BadInvalidArgument"),
+        ("Requests.Submit", ("a", "N1", "S3", 1, "1", 0.0), "BadInvalidArgument"),
+        ("Requests.Explode", (), "BadMethodInvalid"),
+    ]:
+        with pytest.raises(ua.UaStatusCodeError, match=status):
+            await call(client, method, *arguments)
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("[" * 100_000, "is not valid JSON"),
+        ('{"request": []}', "unknown key; did you mean 'requests'?"),
+        (json.dumps({"requests": [{"id": "a", "to": "N1", "mass": 1}] * 10_001}), "at most 10000"),
+    ],
+    ids=["nested", "misspelt", "too many"],
+)
+async def test_a_bad_list_is_refused(client, text, reason):
+    assert reason in await call(client, "Requests.SubmitList", text)
+
+
+async def test_two_hmis_that_write_by_turns_each_get_their_own_request(client, plant):
+    ours, theirs = (
+        {"Id": "ours", **REQUEST},
+        {"Id": "theirs", "From": "S2", "To": "N4", "Mass": 1.0},
+    )
+    async with connected(plant.site) as other:
+        inbox = await subscribed(client, "Submit.Id")
+        for name in ours:
+            await write(client, "Submit", **{name: ours[name]})
+            await write(other, "Submit", **{name: theirs[name]})
+        assert await read(client, "Submit.To") == "S3"
+        assert await trigger(client, "Submit") == await trigger(other, "Submit") == "accepted"
+    await eventually(lambda: inbox.of("Submit.Id")[-1:], ["ours"])
+    assert "theirs" not in inbox.of("Submit.Id")
+    assert await read(client, "Requests.Open.Id") == ["ours", "theirs"]
+    assert await read(client, "Requests.Open.From") == ["N1", "S2"]
+    assert await read(client, "Requests.Open.To") == ["S3", "N4"]
+
+
+async def test_a_client_may_use_a_session_for_each_write_and_read(client, plant):
+    for name, value in {"Id": "fresh", **REQUEST, "Container": "AKE1", "Trigger": True}.items():
+        async with connected(plant.site) as once:
+            await write(once, "Submit", **{name: value})
+        async with connected(plant.site) as once:
+            assert await read(once, f"Submit.{name}") == (value if name != "Trigger" else False)
+    assert await read(client, "Submit.Result") == "accepted"
+    assert (await find(client, "fresh"))["container"] == "AKE1"
+
+
+async def test_one_write_may_list_the_trigger_first(client):
+    values = {"Trigger": True, "Id": "one-write", **REQUEST}
+    nodes = [client.get_node(own(f"Submit.{name}")) for name in values]
+    await client.write_values(nodes, list(values.values()))
+    assert await read(client, "Requests.Open.Id") == ["one-write"]
+
+
+async def test_a_subscriber_is_sent_each_result_even_the_same_one(client):
+    inbox = await subscribed(client, "Pause.Result", "Pause.Trigger")
+    for count in range(1, 4):
+        await eventually(lambda: inbox.of("Pause.Trigger"), [False] * count)
+        await write(client, "Pause", Trigger=True)
+    await eventually(lambda: inbox.of("Pause.Result")[1:], ["accepted"] * 3)
+
+
+async def test_an_hmi_that_ignores_a_failed_write_does_not_send_the_old_value(client):
+    await write(client, "Submit", Id="stale", **REQUEST)
+    for name, value in (("Slots", 70_000), ("Slots", math.nan), ("Mass", "heavy")):
+        with pytest.raises(ua.uaerrors.BadTypeMismatch):
+            await write(client, "Submit", **{name: value})
+        assert (await trigger(client, "Submit")).startswith(f"{name.lower()} = {value!r}: must be")
+        await write(client, "Submit", **{name: 1})
+    assert await read(client, "Requests.Waiting") == 0
