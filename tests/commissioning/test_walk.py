@@ -25,23 +25,26 @@ def blocks(step):
 
 
 class Engineer:
-    def __init__(self, folder):
-        self.folder, self.processes = folder, []
-        path = f"{sysconfig.get_path('scripts')}{os.pathsep}{os.environ['PATH']}"
-        self.environment = os.environ | {"PATH": path, "RGV_PASSWORD": "typed at the prompt"}
+    def __init__(self, folder, rgv):
+        self.folder, self.rgv, self.processes = folder, rgv, []
 
     def run(self, script):
-        options = {"cwd": self.folder, "env": self.environment, "timeout": 200}
-        result = subprocess.run(["sh", "-ec", script], capture_output=True, text=True, **options)
-        assert result.returncode == 0, result.stdout + result.stderr
-        return result.stdout
+        return "".join(map(self._run_line, script.splitlines()))
+
+    def _run_line(self, line):
+        """The shell expands an rgv command, and this process runs it, which saves its imports."""
+        if not line.startswith("rgv "):
+            return subprocess.check_output(line, shell=True, text=True)
+        words = subprocess.check_output(f"printf '%s\\n' {line}", shell=True, text=True)
+        result = self.rgv(*words.splitlines()[1:])
+        assert result.status == 0, result.out + result.err
+        return result.out
 
     def start(self, line, **environment):
         """In a terminal of its own."""
         command, log = shlex.split(line), self.folder / f"terminal-{len(self.processes)}.log"
-        options = {"cwd": self.folder, "env": self.environment | environment}
         with log.open("w") as file:
-            process = subprocess.Popen(command, stderr=file, **options)
+            process = subprocess.Popen(command, stderr=file, env=os.environ | environment)
         self.processes.append(process)
         wait_for(lambda: READY[command[1]] in log.read_text() or process.poll() is not None)
         assert process.poll() is None, log.read_text()
@@ -61,8 +64,10 @@ class Engineer:
 
 
 @pytest.fixture
-def engineer(tmp_path):
-    engineer = Engineer(tmp_path)
+def engineer(tmp_path, rgv, monkeypatch):
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+    monkeypatch.setenv("RGV_PASSWORD", "typed at the prompt")
+    engineer = Engineer(tmp_path, rgv)
     yield engineer
     for process in engineer.processes:
         process.kill()
