@@ -125,12 +125,9 @@ class Subscriptions(SubscriptionService):
 def _revise(data: Any, wanted: Any) -> None:
     interval = max(bounds.FASTEST_PUBLISHING_MS, wanted.RequestedPublishingInterval)  # also of NaN
     data.RevisedPublishingInterval = interval = float(min(interval, bounds.SLOWEST_PUBLISHING_MS))
-    # Keep-alives bring the client's next request, which keeps its session alive too.
-    most = int(bounds.SESSION_TIMEOUT_S * 1000 / 4 / interval)
-    data.RevisedMaxKeepAliveCount = keep_alive = min(
-        max(wanted.RequestedMaxKeepAliveCount, 1), most
-    )
-    data.RevisedLifetimeCount = min(max(wanted.RequestedLifetimeCount, 3 * keep_alive), 4 * most)
+    # It lasts as long as its session can, so that its events outlast a lost connection.
+    data.RevisedLifetimeCount = lifetime = int(bounds.SESSION_TIMEOUT_S * 1000 / interval)
+    data.RevisedMaxKeepAliveCount = min(max(wanted.RequestedMaxKeepAliveCount, 1), lifetime // 4)
 
 
 def _configure(
