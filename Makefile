@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: install demo test test-interop lint docs lock clean
+.PHONY: install demo test test-interop bench lint docs lock clean
 
 install: $(READY)
 
@@ -28,6 +28,10 @@ test-interop: $(READY) tests/interop/node_modules/.package-lock.json
 tests/interop/node_modules/.package-lock.json: tests/interop/package-lock.json
 	@command -v npm >/dev/null || { echo "Node.js 20 or later, with npm, is needed" >&2; exit 1; }
 	cd tests/interop && npm ci --ignore-scripts --no-audit --no-fund
+
+# The speed and energy targets. It wants a quiet machine.
+bench: $(READY)
+	$(BIN)/python -m tests.benchmarks.planners
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, insort
 from collections.abc import Callable
 
-from controller.model import Problem, Request, Route
+from controller.model import Problem, Request, Route, Side
 from controller.model import deck as decks
 
 
@@ -34,14 +34,22 @@ class _Heads:
         insort(self.sorted, (self._key(self._waiting[arrival]), arrival))
 
 
-def rule(problem: Problem) -> Route:
-    """The paper's baseline: load by earliest deadline while anything fits, then unload it all."""
+def _never() -> bool:
+    return False
+
+
+def rule(problem: Problem, stop: Callable[[], bool] = _never) -> Route:
+    """The paper's baseline: load by earliest deadline while anything fits, then unload it all.
+
+    The route is left unfinished if `stop` says so.
+    """
     route, heads = Route(problem), _Heads(problem, lambda r: r.deadline)
+    waiting = problem.waiting
     if problem.unloading:
         route.unload()
-    while not route.finished:
-        fits = (a for _, a in heads.sorted if _can_load(route, problem.waiting[a]))
-        arrival = next(fits, None) if _has_room(route) else None
+    while not route.finished and not stop():
+        room, fits = _room(route)
+        arrival = next((a for _, a in heads.sorted if fits(waiting[a])), None) if room else None
         if arrival is None:
             route.unload()
         else:
@@ -49,23 +57,24 @@ def rule(problem: Problem) -> Route:
     return route
 
 
-def nearest(problem: Problem) -> Route:
+def nearest(problem: Problem, stop: Callable[[], bool] = _never) -> Route:
     """Always the nearest legal task. Ties: deliveries, north before south, then arrival."""
     route, heads = Route(problem), _Heads(problem, lambda r: r.origin.position)
-    while not route.finished:
+    while not route.finished and not stop():
         delivery = min(
             (r.delivery for r in route.deliverable()), key=route.distance_to, default=None
         )
         # The least (distance, arrival) so far. A delivery wins a tie, as if it had come first.
         best = (route.distance_to(delivery) if delivery else math.inf, -1)
+        room, fits = _room(route)
         here = bisect_left(heads.sorted, (route.position, -1))
         for outwards in (range(here, len(heads.sorted)), range(here - 1, -1, -1)):
-            for index in outwards if _has_room(route) else ():
+            for index in outwards if room else ():
                 position, arrival = heads.sorted[index]
                 choice = (abs(position - route.position), arrival)
                 if choice[0] > best[0]:
                     break
-                if choice < best and _can_load(route, problem.waiting[arrival]):
+                if choice < best and fits(problem.waiting[arrival]):
                     best = choice
         route.do(delivery if delivery and best[1] < 0 else heads.take(best[1]).pickup)
     return route
@@ -76,9 +85,13 @@ def cheap(problem: Problem) -> Route:
     return min(nearest(problem), rule(problem), key=lambda route: route.cost.rank)
 
 
-def _has_room(route: Route) -> bool:
-    return decks.slots_used(route.deck) < route.vehicle.capacity
+def _room(route: Route) -> tuple[int, Callable[[Request], bool]]:
+    """The free slots, and `can_load` for this deck in a form quick enough for many requests."""
+    room = route.vehicle.capacity - decks.slots_used(route.deck)
+    exits: list[Side] = [request.destination.side for request in route.deliverable()]
 
+    def fits(request: Request) -> bool:
+        side = request.origin.side
+        return request.slots <= room and (side is request.destination.side or side not in exits)
 
-def _can_load(route: Route, request: Request) -> bool:
-    return decks.can_load(route.deck, request, route.vehicle.capacity)
+    return room, fits

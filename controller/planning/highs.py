@@ -8,17 +8,13 @@ import numpy as np
 
 from controller.planning.deckgraph import DeckGraph, deck_graph
 from controller.planning.incumbent import Incumbent
-from controller.planning.milp import NO_HEURISTICS, Model, Options
+from controller.planning.milp import BRANCHING, Model, Options
 from controller.planning.sequencing import Sequencing, cost_unit, unit_flow
 from controller.planning.tables import Floats, Ints, Tables
 
 MAX_ARCS = 60_000
 
-_OPTIONS: Options = {
-    **NO_HEURISTICS,
-    "mip_pscost_minreliable": 0,
-    "presolve": "off",
-}
+_OPTIONS: Options = {**BRANCHING, "presolve": "off"}
 
 
 def improve(incumbent: Incumbent) -> None:
@@ -65,7 +61,17 @@ class _Formulation:
     def _order(self) -> None:
         """Number the tasks along the route, which rules out subtours and keeps the queues."""
         tables, model, count = self.tables, self.model, len(self.tasks)
-        rank = self._accumulate(np.ones(len(self.follows)), count, waiting=False)
+        is_task = np.arange(tables.start + 1) < tables.start
+        rank = model.variables(len(is_task), lower=is_task, upper=count * is_task)
+        # Miller, Tucker and Zemlin's rows, lifted by the reverse pair as Desrochers and Laporte do.
+        rows = model.rows(len(self.follows), lower=1 - count)
+        model.fill(rows, rank[self.after])
+        model.fill(rows, rank[self.before], -1.0)
+        model.fill(rows, self.follows, -count)
+        column = np.full((len(rank), len(rank)), -1)
+        column[self.before, self.after] = self.follows
+        reverse = column[self.after, self.before]
+        model.fill(rows[reverse >= 0], reverse[reverse >= 0], 2 - count)
         for r in range(tables.aboard, tables.n):
             model.row([(rank[tables.n + r], 1.0), (rank[r], -1.0)], lower=1.0)
             if tables.ahead[r] >= 0:
@@ -74,7 +80,7 @@ class _Formulation:
     def _time(self) -> Ints:
         tables, model, n = self.tables, self.model, self.tables.n
         seconds = tables.seconds[tables.place[self.before], tables.place[self.after]]
-        done = self._accumulate(seconds, tables.latest_finish, waiting=bool(tables.earliest.any()))
+        done = self._clocks(seconds)
         model.lower[done[n : 2 * n]] = tables.earliest
         for r in range(tables.aboard, n):
             direct = tables.seconds[tables.place[r], tables.place[n + r]]
@@ -86,12 +92,13 @@ class _Formulation:
         model.fill(rows, late, -1.0)
         return late
 
-    def _accumulate(self, step: Floats, most: float, *, waiting: bool) -> Ints:
-        """A column for each task, holding the sum of `step` along the route up to that task.
+    def _clocks(self, step: Floats) -> Ints:
+        """A column for the end of each task, if each pair takes `step` seconds.
 
-        The sum is carried as a flow on the pairs, which is far tighter than a big-M row for each.
+        The clock is carried as a flow on the pairs, which is far tighter than a big-M row for each.
         """
         model, size = self.model, self.tables.start + 1
+        most, waiting = self.tables.latest_finish, self.tables.earliest.any()
         total = model.variables(size, upper=most)
         carried = model.variables(len(step), upper=np.where(self.before == size - 1, 0.0, most))
         only_if_used = model.rows(len(step), upper=0.0)

@@ -7,6 +7,9 @@ from dataclasses import replace
 from controller.model import Cost, Route, Task, replay
 from controller.planning.job import Job, Objective, Plan
 
+HANDOVER_S = 0.8e-4
+"""Kept back from the time limit for each request, to finish and replay the last route found."""
+
 
 class Incumbent:
     """Planners offer plans here, and each is replayed on the deck model before it is kept.

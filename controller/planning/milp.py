@@ -14,12 +14,16 @@ Terms = Iterable[tuple[int, float]]
 Options = Mapping[str, bool | int | float | str]
 
 RELATIVE_GAP = 1e-7
-NO_HEURISTICS: Options = {
+BRANCHING: Options = {
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+"""Both MILPs start from a plan, and measure fastest when HiGHS does little but branch."""
 
 
 class Model:

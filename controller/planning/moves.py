@@ -4,6 +4,7 @@ import random
 from collections.abc import Collection
 
 from controller.planning.beam import Guide, beam
+from controller.planning.best import better
 from controller.planning.budget import Budget
 from controller.planning.estimates import Estimate
 from controller.planning.packing import most_requests
@@ -15,11 +16,6 @@ from controller.planning.windows import Window, cut, seams
 
 _CROSSINGS_PAY_UP_TO = 150
 """Among more requests the deck can nearly always be filled, and the time is better spent wide."""
-
-
-def better(a: tuple[float, float], b: tuple[float, float]) -> bool:
-    """Whether one (lateness, cost) beats another by more than rounding."""
-    return a[0] < b[0] - 1e-6 or (a[0] <= b[0] + 1e-7 and a[1] < b[1] * (1 - 1e-9))
 
 
 class Moves:
@@ -83,7 +79,8 @@ class Moves:
         pressure, price = None, 0.0
         if tables.timed and (seconds := float(tables.busy(window.route)[-1])):
             pressure = Pressure(tables, seconds * draw(0.85, 1.2), draw(0, 0.2), window.finish_by)
-            # A second late is priced near what a second of driving costs, give or take.
-            price = 10 ** draw(-0.5, 0.7) * (tables.rank(window.route)[1] or 1.0) / seconds
+            # A second late is priced near a second of driving, and dearer once the route is late.
+            late, cost = tables.rank(window.route)
+            price = 10 ** draw(-0.5, 1.5 if late else 0.7) * (cost or 1.0) / seconds
         guide = Guide(carry, crossings, priced, pressure, price)
         return beam(window, StateSpace(tables, lanes), guide, width, budget)

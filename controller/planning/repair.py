@@ -22,7 +22,12 @@ def repair(problem: Problem, tasks: Iterable[Task]) -> Route:
 
 def complete(problem: Problem, tasks: Iterable[Task]) -> Route:
     """The repaired route, then each unserved request on its own, in order of arrival."""
-    route = repair(problem, tasks)
+    return finish(problem, repair(problem, tasks))
+
+
+def finish(problem: Problem, route: Route) -> Route:
+    """Carry a route on to the end in the plainest way."""
+    route.unload()
     served = {task.request for task in route.tasks}
     for request in problem.waiting:
         if request.id not in served:

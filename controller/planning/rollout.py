@@ -1,18 +1,25 @@
 """Play a rolling horizon forwards. Under tight deadlines its narrow view is a strength."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from controller.model import Action, Problem, Route, Task
+from controller.model.route import TIME_TOLERANCE_S
 from controller.planning.horizon import within_horizon
 
 
 def roll_out(
-    problem: Problem, size: int, stride: int, plan: Callable[[Problem], Iterable[Task]]
+    problem: Problem,
+    size: int,
+    stride: int,
+    plan: Callable[[Problem], Iterable[Task]],
+    most_late: float = math.inf,
 ) -> list[Task]:
     """Plan the `size` most urgent requests, make `stride` deliveries, and do so again.
 
-    It stops early, with the start of a route, when `plan` gives no tasks.
+    It stops early, with the start of a route, when `plan` gives no tasks. It gives nothing once it
+    is later than `most_late`.
     """
     route = Route(problem)
     while not route.finished:
@@ -24,6 +31,8 @@ def roll_out(
             left -= task.action is Action.DELIVER
             if not left:
                 break
+        if route.cost.lateness > most_late + TIME_TOLERANCE_S:
+            return []
         if len(route.tasks) == done:
             break
     return route.tasks

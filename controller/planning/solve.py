@@ -7,13 +7,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from controller.errors import InputError, quoted
-from controller.model import Route
+from controller.model import Problem, Route
 from controller.planning import greedy
-from controller.planning.incumbent import Incumbent
+from controller.planning.incumbent import HANDOVER_S, Incumbent
 from controller.planning.job import PLANNERS, Job, Plan
-from controller.planning.repair import complete
+from controller.planning.repair import complete, finish
 
-_BASELINES = {"rule": greedy.rule, "nearest": greedy.nearest}
+_BASELINES: dict[str, Callable[[Problem], Route]] = {"rule": greedy.rule, "nearest": greedy.nearest}
 
 
 def solve(job: Job) -> Plan:
@@ -66,8 +66,12 @@ class Solving:
 def _first_route(job: Job, ends_at: float) -> Route:
     if job.planner in _BASELINES:
         return _BASELINES[job.planner](job.problem)
-    routes = [complete(job.problem, job.start)] if job.start else []
+    problem, began = job.problem, time.monotonic()
+    routes = [complete(problem, job.start)] if job.start else []
+    # On thousands of requests even a baseline can outlast the limit, and must be cut short.
+    stop_at = ends_at - HANDOVER_S * len(problem.requests) / 4
     for baseline in (greedy.nearest, greedy.rule):
-        if not routes or time.monotonic() < ends_at:
-            routes.append(baseline(job.problem))
+        if routes and time.monotonic() > began + (stop_at - began) / 3:
+            break
+        routes.append(finish(problem, baseline(problem, lambda: time.monotonic() > stop_at)))
     return min(routes, key=lambda route: job.objective.rank(route.cost))

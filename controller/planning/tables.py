@@ -126,10 +126,15 @@ class Tables:
         clocks: Floats = busy + np.maximum.accumulate(np.maximum(opens - busy, 0.0))
         return clocks
 
+    def overdue(self, route: list[int]) -> Floats:
+        """The lateness of each late request."""
+        over = self.clocks(route) - np.concatenate([np.full(self.n, np.inf), self.deadline])[route]
+        late: Floats = over[over > TIME_TOLERANCE_S]
+        return late
+
     def rank(self, route: list[int]) -> tuple[float, float]:
         """A route's lateness and cost."""
-        over = self.clocks(route) - np.concatenate([np.full(self.n, np.inf), self.deadline])[route]
-        return float(over[over > TIME_TOLERANCE_S].sum()), float(self.costs(route).sum())
+        return float(self.overdue(route).sum()), float(self.costs(route).sum())
 
     def is_pressed(self, route: list[int]) -> bool:
         """Whether some deadline falls before the route ends, so that the order of work matters."""

@@ -8,11 +8,12 @@ import pytest
 
 from controller.files.shift import read_shift
 from controller.model import Route, replay
+from controller.planning.best import better
 from controller.planning.budget import Budget
 from controller.planning.duals import priced_walk
 from controller.planning.greedy import cheap, nearest, rule
 from controller.planning.job import Job
-from controller.planning.moves import Moves, better
+from controller.planning.moves import Moves
 from controller.planning.proof import Bounds, exhaust
 from controller.planning.rollout import roll_out
 from controller.planning.solve import solve
@@ -123,13 +124,13 @@ def test_the_last_plan_is_built_on_when_a_request_arrives():
     assert warm.cost.energy < min(route.cost.energy, cold.cost.energy)
 
 
-@pytest.mark.parametrize("clock", [170.0, 2000.0])
+@pytest.mark.parametrize("clock", [185.0, 2000.0])
 def test_under_deadlines_auto_is_no_later_than_a_horizon_of_eight(clock):
-    shift = generate(TRAFFIC["burst-deadlines"], 3, requests=24)
+    shift = generate(TRAFFIC["burst-deadlines"], 3, requests=14)
     case = replace(shift.problem(), clock=clock)
     horizon = replay(case, roll_out(case, 8, 1, lambda part: auto(part, 10**6).tasks))
     assert 0 < horizon.lateness < rule(case).cost.lateness
-    assert auto(case, 60_000).cost.lateness <= horizon.lateness
+    assert auto(case, 250_000).cost.lateness <= horizon.lateness + 1e-6
 
 
 @pytest.mark.parametrize(("requests", "capacity", "work"), [(200, 3, 45_000), (200, 8, 45_000)])

@@ -87,7 +87,7 @@ def _plan(arguments: argparse.Namespace) -> None:
     load(settings.name)
 
     # The limit is the user's, so start-up comes out of it, down to a fair share for the solve.
-    left = max(settings.time_limit - (time.monotonic() - began), settings.time_limit / 4)
+    left = max(settings.time_limit - (time.monotonic() - began), settings.time_limit / 2)
     job = Job(problem, settings.name, left, objective=objective, aids=aids)
     plan, overran = _solve_within_limit(job)
     print(printout.as_json(plan) if arguments.json else printout.as_text(problem, plan))

@@ -6,19 +6,13 @@ from itertools import product
 import numpy as np
 
 from controller.planning.job import Aid
-from controller.planning.milp import NO_HEURISTICS, Model, Options
+from controller.planning.milp import BRANCHING, Model
 from controller.planning.paper.arcs import arc_set
 from controller.planning.paper.inequalities import GROUPS
 from controller.planning.paper.vertices import Vertices
 from controller.planning.sequencing import Sequencing, cost_unit
 from controller.planning.tables import Floats, Ints, Tables
 
-_OPTIONS: Options = {
-    **NO_HEURISTICS,
-    "mip_pscost_minreliable": 0,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_allow_restart": False,
-}
 _INSTANT_S = 1e-2
 
 
@@ -56,7 +50,7 @@ class Formulation:
             for (i, j), column in self.column.items()
             if j != v.end and j not in v.virtual
         }
-        return Sequencing(self.tables, self.model, follows, self.late, self.unit, _OPTIONS)
+        return Sequencing(self.tables, self.model, follows, self.late, self.unit, BRANCHING)
 
     def _degrees(self) -> None:
         for ends in (self.i, self.j):

@@ -1,0 +1,40 @@
+"""The best route of an `auto` solve, in the tables' numbers."""
+
+from controller.model import Task
+from controller.planning import greedy
+from controller.planning.incumbent import Incumbent
+from controller.planning.repair import repair
+from controller.planning.rollout import remainder
+from controller.planning.tables import Tables
+
+
+def better(a: tuple[float, float], b: tuple[float, float]) -> bool:
+    """Whether one (lateness, cost) beats another by more than rounding."""
+    return a[0] < b[0] - 1e-6 or (a[0] <= b[0] + 1e-7 and a[1] < b[1] * (1 - 1e-9))
+
+
+class Best:
+    """Each better route goes on to the incumbent, which replays it on the deck model."""
+
+    def __init__(self, incumbent: Incumbent, tables: Tables) -> None:
+        self._incumbent, self._tables = incumbent, tables
+        self.route = tables.route(incumbent.plan.tasks)
+        self.rank = tables.rank(self.route)
+
+    def offer(self, route: list[int]) -> None:
+        """The start of a route will do. It is finished by the old plan or by the nearest task."""
+        if len(route) == len(self.route):
+            self._keep_if_better(route)
+        elif route:
+            problem, tables = self._incumbent.job.problem, self._tables
+            begun = repair(problem, tables.tasks(route))
+            served = {task.request for task in begun.tasks}
+            old: list[Task] = [t for t in self._incumbent.plan.tasks if t.request not in served]
+            rests = old, greedy.nearest(remainder(problem, begun)).tasks
+            routes = (tables.route(begun.tasks + rest) for rest in rests)
+            self._keep_if_better(min(routes, key=tables.rank))
+
+    def _keep_if_better(self, route: list[int]) -> None:
+        if better(rank := self._tables.rank(route), self.rank):
+            self.route, self.rank = route, rank
+            self._incumbent.offer(self._tables.tasks(route))

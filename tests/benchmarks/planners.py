@@ -1,0 +1,45 @@
+"""The planners against their targets, on the reference cases and on fresh ones.
+
+    python -m tests.benchmarks.planners [--seed 1000] [SECTION ...]
+
+It prints Markdown, and exits with 1 if a target is missed. Run it on a quiet machine. Every plan
+is replayed on the deck model before it counts.
+"""
+
+import argparse
+import sys
+
+from tests.benchmarks import planners_shifts, planners_static
+
+SECTIONS = {
+    "exact": planners_static.exact,
+    "backlog": planners_static.backlog,
+    "large": planners_static.large,
+    "limits": planners_static.limits,
+    "speed": planners_static.speed,
+    "aids": planners_static.aids,
+    "shifts": planners_shifts.reference,
+    "fresh-shifts": planners_shifts.fresh,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    parser.add_argument("--seed", type=int, default=1000, help="the first of the fresh cases")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"no section is called {min(unknown)}")
+    missed = 0
+    for name in arguments.sections or SECTIONS:
+        print(f"\n## {name}\n", flush=True)
+        verdicts = list(SECTIONS[name](arguments.seed))
+        print()
+        for met, claim in verdicts:
+            print(f"- {'met' if met else 'MISSED'}: {claim}", flush=True)
+            missed += not met
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,66 @@
+"""Whole shifts on virtual time, at 0.5 s a solve. Each section yields (met, claim)."""
+
+import math
+from dataclasses import replace
+from statistics import mean
+
+from controller.files.shift import read_shift
+from controller.model import replay
+from controller.planning.solve import solve
+from controller.settings.planner import PlannerSettings
+from controller.simulation.generate import TRAFFIC, generate
+from controller.simulation.shift import run_shift
+from tests.benchmarks.planners_tools import cases, heading, row
+
+BASELINES = ("rule", "nearest", "horizon8")
+
+
+def exactly(job):
+    plan = solve(replace(job, planner="auto", time_limit_s=60.0))
+    assert plan.optimal
+    return plan
+
+
+def simulated(shift, policy):
+    """`horizon8` is the paper's policy at its best: each horizon of 8 is solved to optimality."""
+    name, solver = ("highs", exactly) if policy == "horizon8" else (policy, solve)
+    run = run_shift(shift, PlannerSettings(name=name, time_limit=0.5), solver)
+    replayed = replay(shift.problem(), [timed.task for timed in run.tasks])
+    assert math.isclose(replayed.energy, run.cost.energy)
+    return {"energy": run.cost.energy, "lateness": run.cost.lateness}
+
+
+def compare(shifts):
+    heading("Shift", *(f"Saving on {name}" for name in BASELINES), "Lateness: auto, horizon8")
+    busy, punctual = [], []
+    for name, shift, figures in shifts:
+        auto = simulated(shift, "auto")
+        savings = [1 - auto["energy"] / figures[policy]["energy"] for policy in BASELINES]
+        late = auto["lateness"], figures["horizon8"]["lateness"]
+        row(name, *(f"{saving:.1%}" for saving in savings), "{:.1f} s, {:.1f} s".format(*late))
+        punctual.append(late[0] <= late[1] + 1e-3)
+        if "steady" not in name:
+            busy.append(savings[-1])
+    yield all(punctual), "auto is never later than horizon8"
+    yield mean(busy) >= 0.1, f"{mean(busy):.1%} less energy than horizon8 on burst and peak shifts"
+
+
+def reference(_):
+    shifts = [(name, read_shift(path), figures) for name, path, figures in cases("shift")]
+    yield from compare(shifts)
+    apart = max(
+        abs(simulated(shift, "rule")["energy"] / figures["rule"]["energy"] - 1)
+        for _, shift, figures in shifts
+    )
+    yield apart <= 0.02, f"rule is within {apart:.2%} of its listed energy"
+
+
+def fresh(seed):
+    def shifts():
+        kinds = [(traffic, capacity) for capacity in (2, 3) for traffic in TRAFFIC]
+        for number, (traffic, capacity) in enumerate(kinds, seed):
+            shift = generate(TRAFFIC[traffic], number, capacity=capacity)
+            figures = {policy: simulated(shift, policy) for policy in BASELINES}
+            yield f"{traffic}-q{capacity}, seed {number}", shift, figures
+
+    yield from compare(shifts())

@@ -1,0 +1,54 @@
+"""What the planners' benchmarks share: cases, a measured `rgv plan`, and tables."""
+
+import json
+import math
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+from controller.files.shift import read_shift
+from controller.model import Action, Task, replay
+from controller.simulation.generate import as_file
+from tests.benchmarks.cases import CASES, expected
+from tests.processes import RGV
+
+
+def cases(folder):
+    """Each case's name, file and listed figures."""
+    for name, figures in expected().items():
+        if name.startswith(f"{folder}/"):
+            yield name.split("/")[1], CASES / f"{name}.json", figures
+
+
+def plan(path, planner, limit):
+    """The result of a real `rgv plan`, with its seconds from start to exit and its peak memory."""
+    command = [*RGV, "plan", path, "--planner", planner, "--time-limit", str(limit), "--json"]
+    began = time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    wall = time.monotonic() - began
+    assert status == 0, command
+    result = SimpleNamespace(**json.loads(output), wall=wall, megabytes=usage.ru_maxrss / 1024)
+    tasks = [Task(task["request"], Action(task["action"])) for task in result.tasks]
+    assert math.isclose(replay(read_shift(path).problem(), tasks).energy, result.energy), command
+    return result
+
+
+def plan_generated(shift, planner, limit):
+    with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
+        file.write(as_file(shift))
+        file.flush()
+        return plan(Path(file.name), planner, limit)
+
+
+def heading(*cells):
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
