@@ -12,7 +12,7 @@ from controller.errors import InputError, listed, quoted
 from controller.files import columns, moments, numbers
 from controller.files.cells import Cell, Row, Sheet, folded
 from controller.files.shift import ShiftRequest
-from controller.limits import MAX_WAITING_REQUESTS
+from controller.limits import MAX_TITLE_ROWS, MAX_WAITING_REQUESTS
 from controller.settings.base import validated
 from controller.settings.site import Site
 
@@ -33,7 +33,10 @@ class Table:
 def read_table(sheet: Sheet, site: Site, now: float) -> Table:
     header = columns.find_header(sheet.rows)
     if header is None:
-        raise InputError(f"no row names the columns {', '.join(columns.REQUIRED)}")
+        raise InputError(
+            f"no row names the columns {', '.join(columns.REQUIRED)}; "
+            f"at most {MAX_TITLE_ROWS} rows may stand above the header"
+        )
     try:
         reader = _Reader(sheet, header, site)
     except InputError as error:
