@@ -1,4 +1,5 @@
 import asyncio
+import contextlib
 import json
 import re
 import socket
@@ -115,6 +116,8 @@ async def test_viewers_are_limited_and_one_that_leaves_frees_its_place(client):
     streams.pop().close()
     while await status(client, "/live") != 200:
         pass
+    for stream in streams:
+        stream.close()
 
 
 async def test_a_viewer_that_does_not_read_is_dropped(make_supervisor, monkeypatch):
@@ -132,7 +135,10 @@ async def test_a_viewer_that_does_not_read_is_dropped(make_supervisor, monkeypat
             while await status(client, "/live") != 200:
                 submit(supervisor, f"more{(count := count + 1)} S2 S1")
                 await asyncio.sleep(0.05)
-            assert count > 0
+            deaf.settimeout(30)
+            with contextlib.suppress(ConnectionResetError):
+                while await asyncio.to_thread(deaf.recv, 65_536):
+                    pass
 
 
 async def test_connections_are_limited(client, monkeypatch):
