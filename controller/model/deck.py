@@ -12,32 +12,48 @@ from controller.model.request import Action, Request
 
 Deck = tuple[Request, ...]
 
+# Replaying a long plan lies between one task and the next, so the functions that it calls are
+# written for speed. Looking up an enum's member costs as much as a call.
+_NORTH, _DELIVER = Side.NORTH, Action.DELIVER
+
+
+def _blocks(northern: Request, southern: Request) -> bool:
+    return northern.destination.side is not _NORTH and southern.destination.side is _NORTH
+
 
 def unloadable(deck: Deck) -> bool:
-    return not any(
-        a.destination.side is Side.SOUTH and b.destination.side is Side.NORTH
-        for a, b in pairwise(deck)
-    )
+    return not any(_blocks(*neighbours) for neighbours in pairwise(deck))
 
 
 def slots_used(deck: Deck) -> int:
-    return sum(request.slots for request in deck)
+    used = 0
+    for request in deck:
+        used += request.slots
+    return used
 
 
 def after(deck: Deck, request: Request, action: Action) -> Deck:
     """The deck once the transfer is over, whether or not it was wise."""
-    if action is Action.DELIVER:
-        return tuple(other for other in deck if other.id != request.id)
-    return (request, *deck) if request.origin.side is Side.NORTH else (*deck, request)
+    if action is _DELIVER:
+        return tuple([other for other in deck if other.id != request.id])
+    return (request, *deck) if request.origin.side is _NORTH else (*deck, request)
 
 
 def can_load(deck: Deck, request: Request, capacity: int) -> bool:
-    return slots_used(deck) + request.slots <= capacity and unloadable(
-        after(deck, request, Action.PICKUP)
-    )
+    """Whether it fits on an unloadable deck, and leaves it so."""
+    if not deck:
+        return request.slots <= capacity
+    north = request.origin.side is _NORTH
+    blocked = _blocks(request, deck[0]) if north else _blocks(deck[-1], request)
+    return not blocked and slots_used(deck) + request.slots <= capacity
+
+
+def can_deliver(deck: Deck, request: Request) -> bool:
+    """Whether it lies at the end that faces its destination."""
+    return bool(deck) and deck[0 if request.destination.side is _NORTH else -1] is request
 
 
 def deliverable(deck: Deck) -> list[Request]:
-    """The containers that lie at the end facing their destination, north first."""
-    ends = ((deck[0], Side.NORTH), (deck[-1], Side.SOUTH)) if deck else ()
-    return [request for request, side in ends if request.destination.side is side]
+    """The containers that can be delivered, north first."""
+    ends = (deck[0], deck[-1]) if len(deck) > 1 else deck
+    return [request for request in ends if can_deliver(deck, request)]

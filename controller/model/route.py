@@ -1,6 +1,6 @@
 """Walk tasks over the deck model, refusing the illegal ones and adding up their cost."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from controller.model.problem import Problem
 from controller.model.request import Action, Request, Task
 
 TIME_TOLERANCE_S = 1e-6
+_DELIVER = Action.DELIVER
 
 
 class IllegalTask(Exception):
@@ -39,9 +40,11 @@ class Route:
         self.requests = {request.id: request for request in problem.requests}
         self.tasks: list[Task] = []
         self._energy = self._distance = self._lateness = 0.0
-        self._queues: dict[str, deque[Request]] = {}
+        self._moves: dict[float, tuple[float, float]] = {}
+        queues: defaultdict[str, deque[Request]] = defaultdict(deque)
         for request in problem.waiting:
-            self._queues.setdefault(request.origin.name, deque()).append(request)
+            queues[request.origin.name].append(request)
+        self._queues = dict(queues)
 
     @property
     def cost(self) -> Cost:
@@ -67,42 +70,61 @@ class Route:
 
     def objection(self, task: Task) -> str | None:
         """Why the task cannot come next, or None if it can."""
-        request = self.requests.get(task.request)
+        id, action = task
+        request, deck = self.requests.get(id), self.deck
         if request is None:
             return "no such request"
-        if task.action is Action.DELIVER:
-            if any(request is end for end in self.deliverable()):
+        if action is _DELIVER:
+            if decks.can_deliver(deck, request):
                 return None
             return f"not at the {request.destination.side} end of the deck"
         queue = self._queues.get(request.origin.name)
         if not queue or queue[0] is not request:
             return "not at the head of its queue"
-        if decks.slots_used(self.deck) + request.slots > self.vehicle.capacity:
+        if decks.can_load(deck, request, self.vehicle.capacity):
+            return None
+        if decks.slots_used(deck) + request.slots > self.vehicle.capacity:
             return "no room on the deck"
-        if not decks.can_load(self.deck, request, self.vehicle.capacity):
-            return "the deck could not be unloaded afterwards"
-        return None
+        return "the deck could not be unloaded afterwards"
 
     def do(self, task: Task) -> None:
-        if objection := self.objection(task):
-            raise IllegalTask(f"task {len(self.tasks) + 1} ({task}): {objection}")
-        request, vehicle = self.requests[task.request], self.vehicle
-        distance = self.distance_to(task)
-        gross_kg = vehicle.mass + sum(aboard.mass for aboard in self.deck)
-        self._energy += vehicle.joules_per_kg(distance) * gross_kg
-        self._distance += distance
-        self.clock += vehicle.travel_seconds(distance) + vehicle.transfer_time
-        self.position = request.station(task.action).position
-        self.deck = decks.after(self.deck, request, task.action)
+        if not self.attempt(task):
+            raise IllegalTask(f"task {len(self.tasks) + 1} ({task}): {self.objection(task)}")
+
+    def attempt(self, task: Task) -> bool:
+        """Do the task if it can come next."""
+        if self.objection(task):
+            return False
+        id, action = task
+        request = self.requests[id]
+        station = request.destination if action is _DELIVER else request.origin
+        self._move_to(station.position)
+        self.deck = decks.after(self.deck, request, action)
         self.tasks.append(task)
-        if task.action is Action.PICKUP:
-            queue = self._queues[request.origin.name]
+        if action is _DELIVER:
+            if self.clock < request.earliest:
+                self.clock = request.earliest
+            self._lateness += lateness(request, self.clock)
+        else:
+            queue = self._queues[station.name]
             queue.popleft()
             if not queue:
-                del self._queues[request.origin.name]
-        else:
-            self.clock = max(self.clock, request.earliest)
-            self._lateness += lateness(request, self.clock)
+                del self._queues[station.name]
+        return True
+
+    def _move_to(self, position: float) -> None:
+        vehicle, distance = self.vehicle, abs(position - self.position)
+        if distance not in self._moves:
+            seconds = vehicle.travel_seconds(distance) + vehicle.transfer_time
+            self._moves[distance] = seconds, vehicle.joules_per_kg(distance)
+        seconds, joules_per_kg = self._moves[distance]
+        load_kg = 0.0
+        for request in self.deck:
+            load_kg += request.mass
+        self._energy += joules_per_kg * (vehicle.mass + load_kg)
+        self._distance += distance
+        self.clock += seconds
+        self.position = position
 
     def unload(self) -> None:
         """Deliver everything aboard, nearest first."""

@@ -12,10 +12,9 @@ def repair(problem: Problem, tasks: Iterable[Task]) -> Route:
     """
     route = Route(problem)
     for task in tasks:
-        if task.action is Action.DELIVER:
+        if not route.attempt(task) and task.action is Action.DELIVER:
             _deliver_those_in_the_way(route, task)
-        if route.objection(task) is None:
-            route.do(task)
+            route.attempt(task)
     route.unload()
     return route
 
