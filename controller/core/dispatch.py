@@ -14,6 +14,9 @@ from controller.planning.repair import complete, repair
 
 Tasks = tuple[Task, ...]
 
+LONG_PLAN, _HEAD = 200, 16
+"""The vehicle stands while a plan is replayed, so of a longer one only the head is, each time."""
+
 
 def review(turn: Turn) -> None:
     state = turn.state
@@ -26,7 +29,7 @@ def review(turn: Turn) -> None:
     # Rule 3. With no better offer, the old plan is served. A restart leaves only its first task.
     compulsory = state.ledger.compulsory
     old = (compulsory, *state.plan) if compulsory else state.plan
-    turn.set(plan=tuple(repair(problem, old).tasks))
+    turn.set(plan=replayed(problem, old))
 
     # Rule 5. An offer is not even looked at until the compulsory task is done.
     if compulsory and turn.state.plan[:1] == (compulsory,):
@@ -57,14 +60,26 @@ def review(turn: Turn) -> None:
     _start(turn, problem, tasks[0])
 
 
+def replayed(problem: Problem, tasks: Tasks) -> Tasks:
+    """The plan, repaired. A long one's tail is left as it is, until it becomes the head."""
+    if len(tasks) > LONG_PLAN:
+        head = repair(problem, tasks[:_HEAD]).tasks
+        while head and head[-1] not in tasks[:_HEAD]:  # A repair ends by emptying the deck.
+            head.pop()
+        if ahead := set(head):
+            return (*head, *(task for task in tasks[_HEAD:] if task not in ahead))
+    return tuple(repair(problem, tasks).tasks)
+
+
 def _checked_offer(turn: Turn, problem: Problem) -> Offer | None:
     """Rule 6. Replay the offer on the true state; if it is stale, it must also beat the plan."""
     state, offer = turn.state, turn.state.offer
     if offer is None:
         return None
-    tasks = tuple(repair(problem, offer.tasks).tasks)
+    tasks = replayed(problem, offer.tasks)
     stale = offer.basis != state.tasks_ended
-    if not tasks or (stale and state.plan and _is_worse(problem, tasks, state.plan)):
+    comparable = state.plan and max(len(tasks), len(state.plan)) <= LONG_PLAN
+    if not tasks or (stale and comparable and _is_worse(problem, tasks, state.plan)):
         turn.say(f"dropped {offer.source}: the true state has left it behind")
         return None
     if tasks == offer.tasks:
