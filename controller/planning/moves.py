@@ -74,8 +74,9 @@ class Moves:
         if tables.n > _CROSSINGS_PAY_UP_TO:
             carry, crossings = Carry(tables, share=1.0), None
         else:
-            style = Style(draw(0.2, 0.9), draw(0.1, 0.5), draw(0.8, 1.3), draw(0.9, 1.1))
-            carry, crossings = Carry(tables, draw(0, 0.2)), Crossings(tables, style, window.end)
+            share = draw(0.0, 0.4)
+            style = Style(draw(0.2, 0.7), draw(0.05, 0.35), draw(0.7, 1.2), 1 - 0.8 * share)
+            carry, crossings = Carry(tables, share), Crossings(tables, style, window.end)
         pressure, price = None, 0.0
         if tables.timed and (seconds := float(tables.busy(window.route)[-1])):
             pressure = Pressure(tables, seconds * draw(0.85, 1.2), draw(0, 0.2), window.finish_by)
