@@ -21,9 +21,10 @@ from controller.journal import rows
 from controller.opcua.ids import status
 
 FINISHED_KEPT = 1000
-_TABLES_STALE_S = 2.0
+_TABLES_STALE_S, _STALE_PER_BUSY_S = 2.0, 200
 """Expected times move with the clock, even when nothing else does."""
 _SHORTEST_REST_S, _REST_PER_BUSY_S = 0.4, 9
+_PATIENCE_PER_BUSY_S, _JUST_NOW_S = 20, 0.1
 _OFFLINE = object()
 
 
@@ -38,7 +39,8 @@ class Display:
         self._alarms: object = None
         self._basis: object = None
         self._seen: view.Overview | None = None
-        self._seen_at = self._rest_until = -math.inf
+        self._seen_at = self._task_ended_at = -math.inf
+        self._busy_s = 0.0
         self._one_at_a_time = asyncio.Lock()
         self._finished = deque(supervisor.journal.recent_requests(FINISHED_KEPT), FINISHED_KEPT)
 
@@ -47,6 +49,9 @@ class Display:
         for entry in change.entries:
             if entry.status.finished:
                 self._finished.append(rows.to_past_request(rows.from_entry(entry), epoch))
+
+    def note_task_ended(self) -> None:
+        self._task_ended_at = time.monotonic()
 
     def shows_tables(self, nodes: Iterable[ua.NodeId]) -> bool:
         return not self._table_nodes.isdisjoint(nodes)
@@ -65,8 +70,15 @@ class Display:
         self._show(values, online=bool(values["Plc.Online"]))
 
     async def follow_tables(self) -> None:
-        """For subscribers. The tables of a long backlog take a tenth of the time at most."""
-        if time.monotonic() >= self._rest_until:
+        """For subscribers. The tables of a long backlog take a tenth of the time at most.
+
+        They are worked out by preference as a task begins, when its end is furthest off.
+        """
+        now = time.monotonic()
+        rest_s = max(_SHORTEST_REST_S, _REST_PER_BUSY_S * self._busy_s)
+        if now - self._task_ended_at > _JUST_NOW_S:
+            rest_s = max(rest_s, _PATIENCE_PER_BUSY_S * self._busy_s)
+        if now >= self._seen_at + rest_s:
             await self.refresh_tables()
 
     async def refresh_tables(self) -> view.Overview:
@@ -74,7 +86,8 @@ class Display:
             source, started = self._supervisor, time.monotonic()
             state, now, finished = source.state, source.now(), list(self._finished)
             basis = _basis(source.policy, state, now)
-            if self._seen and basis == self._basis and started - self._seen_at < _TABLES_STALE_S:
+            fresh = started - self._seen_at < max(_TABLES_STALE_S, _STALE_PER_BUSY_S * self._busy_s)
+            if self._seen and fresh and basis == self._basis:
                 return self._seen
 
             def work() -> tuple[view.Overview, Readings, float]:
@@ -82,11 +95,10 @@ class Display:
                 seen = view.overview(source.policy, state, now)
                 return seen, readings.tables(seen, finished), time.thread_time() - before
 
-            seen, values, busy_s = await self._pacer.in_thread(work)
+            seen, values, self._busy_s = await self._pacer.in_thread(work)
             async with self._pacer.turn():
                 self._show(values, online=seen.plc_live)
             self._seen, self._seen_at, self._basis = seen, time.monotonic(), basis
-            self._rest_until = self._seen_at + max(_SHORTEST_REST_S, _REST_PER_BUSY_S * busy_s)
             return seen
 
     async def status(self) -> str:

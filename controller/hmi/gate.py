@@ -3,6 +3,7 @@
 import asyncio
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import structlog
 from asyncua import ua
@@ -18,6 +19,7 @@ from controller.plc.security import read_identity
 from controller.settings.hmi import HmiSettings
 from controller.settings.site import Site
 
+Codes = ua.StatusCodes
 _REST_AFTER_FAILURE_S = 0.25
 """Passwords are checked one at a time, so this bounds guessing, over all connections."""
 
@@ -68,35 +70,32 @@ class Gate:
         self.identity = server_identity(site.hmi)
         self._one_certificate, self._one_password = asyncio.Lock(), asyncio.Lock()
 
-    async def admit(self, policy: object, host: str) -> None:
+    async def admit(self, policy: Any, host: str) -> None:
         """asyncua opens an unencrypted channel whatever it offers, since discovery needs one."""
         if self.identity is None:
             return
-        if getattr(policy, "Mode", None) != ua.MessageSecurityMode.SignAndEncrypt:
-            log.warning("hmi client refused", host=host, reason="the channel is not encrypted")
-            raise ServiceError(ua.StatusCodes.BadSecurityModeRejected)
-        chain = getattr(policy, "peer_certificate", b"")
+        if policy.Mode != ua.MessageSecurityMode.SignAndEncrypt:
+            reason = "the channel is not encrypted"
+            raise await _refusal(Codes.BadSecurityModeRejected, host=host, reason=reason)
         async with self._one_certificate:
-            if await asyncio.to_thread(clients.is_trusted, self._site, chain):
+            if await asyncio.to_thread(clients.is_trusted, self._site, policy.peer_certificate):
                 return
-            certificate = clients.leaf(chain)
+            certificate = clients.leaf(policy.peer_certificate)
             kept = await asyncio.to_thread(clients.keep_rejected, self._site, certificate)
-            log.warning(
-                "hmi client refused",
-                host=host,
-                reason=f"{quoted(certificate.subject.rfc4514_string())} is not trusted",
-                remedy=f"if it is yours: rgv cert trust {kept}",
-            )
-            await asyncio.sleep(_REST_AFTER_FAILURE_S)
-        raise ServiceError(ua.StatusCodes.BadCertificateUntrusted)
+        raise await _refusal(
+            Codes.BadCertificateUntrusted,
+            host=host,
+            reason=f"{quoted(certificate.subject.rfc4514_string())} is not trusted",
+            remedy=f"if it is yours: rgv cert trust {kept}",
+        )
 
     async def log_in(self, token: object, host: str) -> Login:
         if self.identity is None:
             return Login("anonymous")
         # The channel is encrypted, so the endpoints ask for the password as it is.
         if not isinstance(token, ua.UserNameIdentityToken) or token.EncryptionAlgorithm:
-            log.warning("hmi login refused", host=host, reason="no user name and password")
-            raise ServiceError(ua.StatusCodes.BadIdentityTokenRejected)
+            reason = "no user name and password"
+            raise await _refusal(Codes.BadIdentityTokenRejected, host=host, reason=reason)
         name = token.UserName or ""
         async with self._one_password:
             account = (await self.accounts() or {}).get(name)
@@ -105,9 +104,7 @@ class Gate:
                 return Login(name, account)
             # An unknown name may be a password typed in the wrong box.
             reason = f"wrong password for {name}" if account else "unknown user"
-            log.warning("hmi login refused", host=host, reason=reason)
-            await asyncio.sleep(_REST_AFTER_FAILURE_S)
-        raise ServiceError(ua.StatusCodes.BadUserAccessDenied)
+            raise await _refusal(Codes.BadUserAccessDenied, host=host, reason=reason)
 
     async def accounts(self) -> dict[str, Account] | None:
         """None while the file cannot be read: nobody new gets in, and nobody is thrown out."""
@@ -116,3 +113,9 @@ class Gate:
         except InputError as error:
             log.error("hmi users unreadable", reason=str(error))
             return None
+
+
+async def _refusal(code: int, **facts: str) -> ServiceError:
+    log.warning("hmi client refused", **facts)
+    await asyncio.sleep(_REST_AFTER_FAILURE_S)
+    return ServiceError(code)

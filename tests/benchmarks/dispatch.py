@@ -62,7 +62,7 @@ async def watch(config, count, flood, pipe):
             client = await stack.enter_async_context(connected(site, OPERATOR))
             subscription = await client.create_subscription(PUBLISHING_MS, counter)
             await subscription.subscribe_data_change([client.get_node(own(t.id)) for t in every])
-            await subscription.subscribe_events()
+            await subscription.subscribe_events(where_clause_generation=False)
         if flood:
             client = await stack.enter_async_context(connected(site, OPERATOR))
             for _ in range(10):

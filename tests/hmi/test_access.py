@@ -8,9 +8,9 @@ from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 
 from controller.errors import InputError
 from controller.hmi import clients, pki
+from controller.hmi.assembly import POLICIES
 from controller.hmi.nodes import own, standard
 from controller.hmi.operations import OPERATIONS
-from controller.hmi.server import POLICIES
 from controller.hmi.users import Role, editing_users
 from controller.opcua.certificates import new_identity
 from controller.settings.base import validated

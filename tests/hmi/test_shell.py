@@ -81,12 +81,13 @@ def test_ten_thousand_requests_are_durable_once_the_command_has_succeeded(termin
         (("cert", "create", "hmo"), "NAME = 'hmo': must be one of"),
         (("cert", "create", "hmi", "--host", "a b"), "--host = 'a b': must be a host name"),
         (("user", "add", "a\nb", "--role", "operator"), r"name = 'a\nb': must not hold control"),
-        (("user", "remove", "nobody"), "name = 'nobody': there is no such user"),
+        (("user", "remove", "nobody"), "users.json': is missing; `rgv user add` makes it"),
     ],
 )
 def test_bad_input_is_named_before_any_controller_is_asked(terminal, run, words, message):
     status, printed = run(terminal, *words)
     assert status == 2 and message in printed
+    assert list(terminal.folder.iterdir()) == [terminal.config]
 
 
 def test_certificates_are_created_once_and_their_keys_are_private(terminal, run):
@@ -128,6 +129,10 @@ def test_users_are_kept_with_hashes_in_a_private_file(terminal, run, monkeypatch
     assert not knows_password(account, b"first password")
     assert run(terminal, "user", "list") == (0, "days  observer\n")
     assert run(terminal, "user", "remove", "days")[0] == 0 and read_users(path) == {}
+    assert run(terminal, "user", "remove", "days") == (
+        2,
+        "rgv: name = 'days': there is no such user\n",
+    )
 
 
 def test_the_password_comes_from_a_file_the_environment_or_systemd(

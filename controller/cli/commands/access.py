@@ -117,9 +117,11 @@ def _add(arguments: argparse.Namespace) -> None:
 
 
 def _remove(arguments: argparse.Namespace) -> None:
+    from controller.hmi.gate import require_file
     from controller.hmi.users import editing_users
 
-    with editing_users(_site(arguments).hmi.users) as users:
+    require_file("users", path := _site(arguments).hmi.users, "rgv user add")
+    with editing_users(path) as users:
         if users.pop(arguments.name, None) is None:
             raise InputError(f"name = {quoted(arguments.name)}: there is no such user")
     print(f"removed {arguments.name}")

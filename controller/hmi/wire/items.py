@@ -64,6 +64,7 @@ class EventItem:
         if max(len(chosen.SelectClauses), operands) > bounds.FILTER_TERMS:
             raise ServiceError(ua.StatusCodes.BadMonitoredItemFilterUnsupported)
         self.handle, self._paths = wanted.ClientHandle, list(map(_path, chosen.SelectClauses))
+        self.terms = len(self._paths) + operands
         self._where = _Where(_quiet, self._space, chosen.WhereClause)
 
     def fields(self, event: Event) -> ua.EventFieldList | None:

@@ -14,6 +14,10 @@ _SHORTEST_REST_S = 0.002
 """Shorter rests are saved up, since a sleep takes a millisecond at least."""
 
 
+def _rest_s(busy_s: float) -> float:
+    return min(busy_s * _REST_PER_BUSY_S, _LONGEST_REST_S)
+
+
 class Pacer:
     """Clients' work is done in short turns, in order of asking, for half of the time at most.
 
@@ -21,8 +25,8 @@ class Pacer:
     """
 
     def __init__(self) -> None:
-        self._lock = asyncio.Lock()
-        self._free_at = 0.0
+        self._lock, self._one_thread = asyncio.Lock(), asyncio.Lock()
+        self._free_at = self._thread_free_at = 0.0
 
     @contextlib.asynccontextmanager
     async def turn(self) -> AsyncIterator[None]:
@@ -35,17 +39,22 @@ class Pacer:
                 yield
             finally:
                 busy_s = time.monotonic() - started
-                rest_s = min(busy_s * _REST_PER_BUSY_S, _LONGEST_REST_S)
-                self._free_at = max(self._free_at, started) + busy_s + rest_s
+                self._free_at = max(self._free_at, started) + busy_s + _rest_s(busy_s)
 
     def give_way(self, seconds: float) -> None:
         """Put off the next turn, because the control loop is about to be busy."""
         self._free_at = max(self._free_at, time.monotonic() + seconds)
 
     async def in_thread(self, work: Callable[[], T]) -> T:
-        """For pure work that cannot be cut into short turns."""
-        async with self.turn():
-            return await asyncio.to_thread(work)
+        """For pure work that cannot be cut into short turns. Turns go on meanwhile."""
+        async with self._one_thread:
+            await asyncio.sleep(self._thread_free_at - time.monotonic())
+            async with self.turn():
+                started = time.monotonic()
+            try:
+                return await asyncio.to_thread(work)
+            finally:
+                self._thread_free_at = time.monotonic() + _rest_s(time.monotonic() - started)
 
     async def run(self, work: Callable[[], T], *, heavy: bool) -> T:
         if heavy:

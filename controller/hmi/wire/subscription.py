@@ -18,7 +18,7 @@ from controller.hmi.wire import bounds
 from controller.hmi.wire.items import EventItem, ValueItem
 from controller.hmi.wire.pacing import Pacer
 
-_MESSAGE_COST = 1200
+_MESSAGE_COST = 600
 """In array elements, of which a few hundred take a millisecond to encode."""
 _VALUE_COST = 20
 
@@ -62,7 +62,9 @@ class Subscription(InternalSubscription):
         while not self._closing:
             async with self._pacer.turn():
                 sent = await self.publish_results()
-            if not (sent and self._has_more):
+                # Filters may have let nothing through of what was looked at.
+                stuck = not sent and bool(self._triggered_datachanges or self._triggered_events)
+            if stuck or not self._has_more:
                 await asyncio.sleep(self.data.RevisedPublishingInterval / 1000)
 
     def _collect_values(self) -> None:
@@ -85,6 +87,6 @@ class Subscription(InternalSubscription):
             event, only = self._events.popleft()
             cost += _VALUE_COST
             for id, item in watching.items():
+                cost += 2 * item.terms
                 if only in (None, id) and item.reporting and (found := item.fields(event)):
                     self._triggered_events.setdefault(id, []).append(found)
-                    cost += 3 * len(found.EventFields)

@@ -1,0 +1,76 @@
+"""asyncua's server, with our endpoints and nodes in it."""
+
+import asyncio
+import contextlib
+import gc
+import socket
+from collections.abc import AsyncIterator
+from datetime import UTC, datetime
+
+from asyncua import Server, ua
+
+from controller import __version__
+from controller.hmi import tags
+from controller.hmi.nodes import Nodes, standard, variant
+from controller.hmi.operations import NAMESPACE
+from controller.hmi.wire import bounds
+from controller.opcua.client import Identity
+from controller.opcua.secrets import application_uri
+from controller.opcua.standard import QuickInternalServer
+
+POLICIES = ("Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss")
+_LIMITED = ("Read", "Write", "MethodCall", "Browse", "RegisterNodes")
+
+
+@contextlib.asynccontextmanager
+async def assembled(
+    endpoint: str, identity: Identity | None, stations: list[str]
+) -> AsyncIterator[tuple[Server, Nodes]]:
+    """Built in a thread, since it takes a second or so.
+
+    The nodes are hidden from the garbage collector, which would otherwise stop every thread for
+    100 ms or more each time it walked them.
+    """
+    gc.disable()
+    try:
+        built = await asyncio.to_thread(
+            lambda: asyncio.run(_assemble(endpoint, identity, stations))
+        )
+        gc.freeze()
+    finally:
+        gc.enable()
+    try:
+        yield built
+    finally:
+        gc.unfreeze()
+
+
+async def _assemble(
+    endpoint: str, identity: Identity | None, stations: list[str]
+) -> tuple[Server, Nodes]:
+    internals = QuickInternalServer()
+    internals.max_session_timeout_ms = 1000 * bounds.SESSION_TIMEOUT_S
+    server = Server(internals)
+    await server.init()
+    server.set_endpoint(endpoint)
+    server.set_server_name("RGV controller")
+    server.product_uri, server.application_type = NAMESPACE, ua.ApplicationType.Server
+    await server.set_build_info(NAMESPACE, "", "rgv-controller", __version__, "", datetime.now(UTC))
+    if identity:
+        internals.certificate, internals.private_key = identity.certificate, identity.private_key
+        await server.set_application_uri(application_uri(identity.certificate))
+        server.set_security_policy([ua.SecurityPolicyType[f"{p}_SignAndEncrypt"] for p in POLICIES])
+        server.set_identity_tokens([ua.UserNameIdentityToken])
+    else:
+        await server.set_application_uri(f"urn:{socket.gethostname()}:rgv-controller:hmi")
+        server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
+        server.set_identity_tokens([ua.AnonymousIdentityToken])
+    await server._setup_server_nodes()
+    await server.register_namespace(NAMESPACE)
+    per_call = (f"MaxNodesPer{name}" for name in (*_LIMITED, "TranslateBrowsePathsToNodeIds"))
+    for limit in (*per_call, "MaxMonitoredItemsPerCall"):
+        node = standard(f"Server_ServerCapabilities_OperationLimits_{limit}")
+        await server.write_attribute_value(node, ua.DataValue(variant(bounds.OPERATIONS, "UInt32")))
+    nodes = Nodes(internals)
+    nodes.build([*tags.quick_tags(), *tags.table_tags(stations)], stations)
+    return server, nodes
