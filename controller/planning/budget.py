@@ -6,6 +6,8 @@ LAYER_WORK = 150
 """A layer's fixed cost, as a number of labels that would take as long."""
 
 _FIRST_GUESS_PER_S = 250_000
+_MEMORY = 0.97
+"""The rate is a moving average, slow enough that one pause does not collapse a beam."""
 
 
 class Budget:
@@ -36,8 +38,8 @@ class Budget:
     def spend(self, work: float, since: float) -> None:
         """Count work that began at the time `since`."""
         self.spent += work
-        self._recent_work = 0.9 * self._recent_work + work
-        self._recent_s = 0.9 * self._recent_s + time.monotonic() - since
+        self._recent_work = _MEMORY * self._recent_work + work
+        self._recent_s = _MEMORY * self._recent_s + time.monotonic() - since
 
     def part(self, share: float) -> "Budget":
         """A share of what is left. What it spends is spent here too, and it may overdraw."""
