@@ -1,21 +1,18 @@
 """Between tasks: which plan holds, and which task goes to the PLC next."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 from controller.core import handshake, outlook
 from controller.core.state import Offer
 from controller.core.turn import Turn
-from controller.model import Action, Problem, Task
+from controller.model import Action, Problem, Route, Task
 from controller.model.route import TIME_TOLERANCE_S
 from controller.planning import greedy
 from controller.planning.horizon import PAPER_HORIZON, within_horizon
 from controller.planning.repair import complete, repair
-
-Tasks = tuple[Task, ...]
-
-LONG_PLAN, _HEAD = 200, 16
-"""The vehicle stands while a plan is replayed, so of a longer one only the head is, each time."""
 
 
 def review(turn: Turn) -> None:
@@ -26,22 +23,23 @@ def review(turn: Turn) -> None:
     turn.set(review_at=math.inf)
     problem = outlook.present(turn.policy, state, turn.now)
 
-    # Rule 3. With no better offer, the old plan is served. A restart leaves only its first task.
-    compulsory = state.ledger.compulsory
-    old = (compulsory, *state.plan) if compulsory else state.plan
-    turn.set(plan=replayed(problem, old))
-
     # Rule 5. An offer is not even looked at until the compulsory task is done.
-    if compulsory and turn.state.plan[:1] == (compulsory,):
-        _start(turn, problem, compulsory)
-        return
-    if compulsory:
+    if compulsory := state.ledger.compulsory:
+        plan = tuple(repair(problem, (compulsory, *state.plan)).tasks)
+        if plan[:1] == (compulsory,):
+            turn.set(plan=plan)
+            _start(turn, problem, compulsory)
+            return
         turn.book(compulsory=None)
         turn.say(f"the compulsory task {compulsory} can no longer be done")
 
-    offer = _checked_offer(turn, problem)
-    if offer is None and not turn.state.plan:
-        offer = _fallback(turn, problem)
+    # The vehicle stands while a plan is replayed, so the old one is replayed only at need.
+    old = cache(lambda: repair(problem, state.plan))
+    offer = _checked_offer(turn, problem, old)
+    if offer is None:
+        # Rule 3. With no better offer, the old plan is served.
+        turn.set(plan=tuple(old().tasks))
+        offer = None if turn.state.plan else _fallback(turn, problem)
     tasks = offer.tasks if offer else turn.state.plan
     turn.set(offer=offer)
     if not tasks:
@@ -60,26 +58,14 @@ def review(turn: Turn) -> None:
     _start(turn, problem, tasks[0])
 
 
-def replayed(problem: Problem, tasks: Tasks) -> Tasks:
-    """The plan, repaired. A long one's tail is left as it is, until it becomes the head."""
-    if len(tasks) > LONG_PLAN:
-        head = repair(problem, tasks[:_HEAD]).tasks
-        while head and head[-1] not in tasks[:_HEAD]:  # A repair ends by emptying the deck.
-            head.pop()
-        if ahead := set(head):
-            return (*head, *(task for task in tasks[_HEAD:] if task not in ahead))
-    return tuple(repair(problem, tasks).tasks)
-
-
-def _checked_offer(turn: Turn, problem: Problem) -> Offer | None:
+def _checked_offer(turn: Turn, problem: Problem, old: Callable[[], Route]) -> Offer | None:
     """Rule 6. Replay the offer on the true state; if it is stale, it must also beat the plan."""
     state, offer = turn.state, turn.state.offer
     if offer is None:
         return None
-    tasks = replayed(problem, offer.tasks)
-    stale = offer.basis != state.tasks_ended
-    comparable = state.plan and max(len(tasks), len(state.plan)) <= LONG_PLAN
-    if not tasks or (stale and comparable and _is_worse(problem, tasks, state.plan)):
+    route = repair(problem, offer.tasks)
+    tasks, stale = tuple(route.tasks), offer.basis != state.tasks_ended
+    if not tasks or (stale and old().tasks and _is_worse(problem, route, old())):
         turn.say(f"dropped {offer.source}: the true state has left it behind")
         return None
     if tasks == offer.tasks:
@@ -88,11 +74,16 @@ def _checked_offer(turn: Turn, problem: Problem) -> Offer | None:
     return replace(offer, tasks=tasks, basis=state.tasks_ended, optimal=False)
 
 
-def _is_worse(problem: Problem, tasks: Tasks, than: Tasks) -> bool:
-    """Compare two plans on the requests that either of them serves."""
-    served = {task.request for task in tasks + than}
-    shared = replace(problem, waiting=tuple(r for r in problem.waiting if r.id in served))
-    return complete(shared, tasks).cost.rank > complete(shared, than).cost.rank
+def _is_worse(problem: Problem, route: Route, than: Route) -> bool:
+    """Compare two routes, each carried on to serve what only the other serves."""
+
+    def rank(one: Route, other: Route) -> tuple[float, float]:
+        missing = {t.request for t in other.tasks} - {t.request for t in one.tasks}
+        waiting = tuple(r for r in problem.waiting if r.id in missing)
+        rest = complete(Problem(problem.vehicle, one.position, (), waiting, one.clock), ()).cost
+        return round(one.cost.lateness + rest.lateness, 6), one.cost.energy + rest.energy
+
+    return rank(route, than) > rank(than, route)
 
 
 def _fallback(turn: Turn, problem: Problem) -> Offer | None:

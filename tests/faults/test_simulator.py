@@ -89,7 +89,7 @@ def reconciliation_skipped(monkeypatch):
 
 
 def plan_adopted_unchecked(monkeypatch):
-    monkeypatch.setattr(dispatch, "_checked_offer", lambda turn, problem: turn.state.offer)
+    monkeypatch.setattr(dispatch, "_checked_offer", lambda turn, *_: turn.state.offer)
 
 
 def no_fallback(monkeypatch):
