@@ -166,9 +166,11 @@ def main():
         "--flood", action="store_true", help="add a client that reads without pause"
     )
     parser.add_argument("--planner", default="auto")
+    parser.add_argument("--poll", type=float, help="plc.poll_interval, if not the default")
     options = parser.parse_args()
     quieten_libraries()
     keys = {"stations": stations(20), "planner": {"name": options.planner, "time_limit": 2}}
+    keys["plc"] = {"poll_interval": options.poll} if options.poll else {}
     with tempfile.TemporaryDirectory() as folder, Terminal(Path(folder), **keys) as terminal:
         secure_site(terminal)
         result = asyncio.run(measure(terminal, options))

@@ -2,25 +2,43 @@
 
 import asyncio
 import contextlib
+import gc
 import socket
 import struct
+from collections import Counter
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
 from asyncua import ua
 from asyncua.common.utils import Buffer
+from asyncua.server.address_space import NodeData
 from asyncua.ua import ua_binary
 
 from controller.errors import InputError, RgvError
-from controller.hmi.events import marker
+from controller.hmi import display
+from controller.hmi.events import Event, marker
 from controller.hmi.nodes import own
 from controller.hmi.server import serving_hmi
 from controller.hmi.wire import bounds
+from controller.hmi.wire.channel import Channel
 from controller.hmi.wire.decoding import bound_decoder
 from controller.hmi.wire.items import EventItem
 from controller.hmi.wire.pacing import Allowance, Pacer
+from controller.hmi.wire.session import Session
 from controller.hmi.wire.subscription import Subscription
-from tests.hmi.peers import OBSERVER, call, connected, eventually, read, secure_site, subscribed
+from controller.journal.rows import PastRequest
+from controller.opcua.client import session
+from tests.hmi.peers import (
+    OBSERVER,
+    call,
+    connected,
+    eventually,
+    read,
+    secure_site,
+    subscribed,
+    trigger,
+)
 
 errors = ua.uaerrors
 
@@ -155,6 +173,19 @@ async def test_a_port_in_use_or_a_missing_file_stops_the_start(make_supervisor, 
             await serving_hmi(supervisor).__aenter__()
 
 
+async def test_a_hasty_client_waits_and_a_silent_one_is_dropped(make_supervisor, monkeypatch):
+    monkeypatch.setattr(bounds, "REQUESTS_PER_S", 20)
+    supervisor, clock = make_supervisor(), asyncio.get_running_loop().time
+    async with serving_hmi(supervisor) as endpoint, session(endpoint, None, 60) as client:
+        started = clock()
+        answers = await asyncio.gather(*(read(client, "Requests.Held") for _ in range(31)))
+        assert answers == [0] * 31 and clock() - started >= 10 / 20
+        later = SimpleNamespace(monotonic=lambda: clock() + bounds.SESSION_TIMEOUT_S)
+        monkeypatch.setattr("controller.hmi.wire.sessions.time", later)
+        monkeypatch.setattr(bounds, "LOGIN_S", 0)  # A connection then goes with its session.
+        await eventually(lambda: client.uaclient.protocol.transport, None)
+
+
 async def can_connect(site):
     with contextlib.suppress(errors.BadTooManySessions):
         async with connected(site):
@@ -195,3 +226,30 @@ def test_a_subscriber_that_falls_behind_is_told_and_gets_small_messages():
     ]
     assert texts[:2] == ["Events were lost.", "2"]
     assert len(texts) < 100 and result.MoreNotifications
+
+
+async def test_sessions_requests_and_alarms_leave_nothing_behind(make_supervisor, monkeypatch):
+    monkeypatch.setattr(display, "FINISHED_KEPT", 5)
+    supervisor = make_supervisor()
+
+    async def visit(number):
+        async with connected(supervisor.site) as client:
+            inbox = await subscribed(client, "Requests.Open.Id", "Submit.Result")
+            await inbox.subscription.subscribe_events(where_clause_generation=False)
+            await trigger(client, "Submit", Id=f"r{number}", From="N1", To="S2", Mass=1.0)
+            await call(client, "Requests.Cancel", f"r{number}")
+            for method in ("CloseStation", "OpenStation"):
+                await call(client, f"Stations.{method}", "N1")
+            await eventually(lambda: len(inbox.events) >= 3, True)
+
+    def held():
+        gc.collect()
+        kinds = (Event, Subscription, Session, Channel, PastRequest, NodeData)
+        return Counter(type(thing) for thing in gc.get_objects() if type(thing) in kinds)
+
+    async with serving_hmi(supervisor):
+        for number in range(8):
+            await visit(number)
+        # What stood at the start is frozen, and not counted. The last session goes with the next.
+        await eventually(lambda: held()[Channel], 0)
+        assert held() <= Counter({PastRequest: 5, Session: 1, Event: len(supervisor.state.alarms)})
