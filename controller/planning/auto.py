@@ -85,7 +85,7 @@ class _Solve:
 
     def sweep_until_done(self) -> None:
         while (left := self.budget.left) > 0:
-            size = min(_LARGEST_WINDOW, int(left / (3 * (LAYER_WORK + _NARROW))))
+            size = min(_LARGEST_WINDOW, int(left / (4 * (LAYER_WORK + _NARROW))))
             width = min(max(self.affordable_width(1.0), _NARROW), self.widest)
             self.best.offer(self.moves.sweep(self.best.route, max(size, 12), width, self.budget))
 

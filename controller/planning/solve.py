@@ -14,6 +14,7 @@ from controller.planning.job import PLANNERS, Job, Plan
 from controller.planning.repair import complete, finish
 
 _BASELINES: dict[str, Callable[[Problem], Route]] = {"rule": greedy.rule, "nearest": greedy.nearest}
+_LONG_PLAN = 200
 
 
 def solve(job: Job) -> Plan:
@@ -68,6 +69,8 @@ def _first_route(job: Job, ends_at: float) -> Route:
         return _BASELINES[job.planner](job.problem)
     problem, began = job.problem, time.monotonic()
     routes = [complete(problem, job.start)] if job.start else []
+    if routes and _LONG_PLAN < 1.8 * len(problem.requests) < len(job.start):
+        return routes[0]  # the baselines would take much of a short limit, and not beat it
     # On thousands of requests even a baseline can outlast the limit, and must be cut short.
     stop_at = ends_at - HANDOVER_S * len(problem.requests) / 4
     for baseline in (greedy.nearest, greedy.rule):
