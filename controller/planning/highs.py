@@ -9,7 +9,7 @@ import numpy as np
 from controller.planning.deckgraph import DeckGraph, deck_graph
 from controller.planning.incumbent import Incumbent
 from controller.planning.milp import BRANCHING, Model, Options
-from controller.planning.sequencing import Sequencing, cost_unit, unit_flow
+from controller.planning.sequencing import Sequencing, cost_unit, lateness_columns, unit_flow
 from controller.planning.tables import Floats, Ints, Tables
 
 MAX_ARCS = 60_000
@@ -85,12 +85,7 @@ class _Formulation:
         for r in range(tables.aboard, n):
             direct = tables.seconds[tables.place[r], tables.place[n + r]]
             model.row([(done[n + r], 1.0), (done[r], -1.0)], lower=direct)
-        due = np.flatnonzero(np.isfinite(tables.deadline))
-        late = model.variables(len(due))
-        rows = model.rows(len(due), upper=tables.deadline[due])
-        model.fill(rows, done[n + due])
-        model.fill(rows, late, -1.0)
-        return late
+        return lateness_columns(model, tables, done)
 
     def _clocks(self, step: Floats) -> Ints:
         """A column for the end of each task, if each pair takes `step` seconds.

@@ -79,6 +79,16 @@ def cost_unit(tables: Tables) -> float:
     return float(tables.empty.max()) / 10 or 1.0
 
 
+def lateness_columns(model: Model, tables: Tables, done: Ints) -> Ints:
+    """A column for how far each deadline is passed. `done` has one for the end of each task."""
+    due = np.flatnonzero(np.isfinite(tables.deadline))
+    late = model.variables(len(due))
+    rows = model.rows(len(due), upper=tables.deadline[due])
+    model.fill(rows, done[tables.n + due])
+    model.fill(rows, late, -1.0)
+    return late
+
+
 def unit_flow(model: Model, graph: DeckGraph, unit: float) -> Ints:
     """Add a flow of 1 from the start to any empty deck. Returns a column for each arc."""
     flow = model.variables(len(graph.cost), cost=graph.cost / unit)

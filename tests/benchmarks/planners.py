@@ -18,6 +18,7 @@ SECTIONS = {
     "limits": planners_static.limits,
     "speed": planners_static.speed,
     "aids": planners_static.aids,
+    "distance": planners_static.distance,
     "shifts": planners_shifts.reference,
     "fresh-shifts": planners_shifts.fresh,
 }

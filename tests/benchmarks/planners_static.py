@@ -4,11 +4,12 @@ import asyncio
 import math
 import time
 from dataclasses import replace
+from itertools import product
 from statistics import geometric_mean, mean, median
 
 from controller.files.shift import read_shift
 from controller.planning.greedy import nearest
-from controller.planning.job import Aid, Job
+from controller.planning.job import Aid, Job, Objective
 from controller.planning.pool import SolverPool
 from controller.planning.solve import load, solve
 from controller.simulation.generate import TRAFFIC, generate
@@ -169,3 +170,18 @@ def aids(seed):
             agreed.append(found.optimal and math.isclose(found.cost.energy, optimum, rel_tol=1e-6))
         row(name, f"{geometric_mean(seconds):.2f} s", f"{max(seconds):.1f} s")
     yield all(agreed), "every variant of the paper's model proves the optimum that auto does"
+
+
+def distance(seed):
+    """The paper's comparison, on 20 problems a row. Of the shortest routes, the cheapest counts."""
+    heading("10 requests", "Capacity", "Mean extra energy of the shortest route", "Most")
+    sound = []
+    for traffic, capacity in product(("burst", "peak"), (2, 4)):
+        extra = []
+        for number in range(seed, seed + 20):
+            shift = generate(TRAFFIC[traffic], number, requests=10, capacity=capacity, pairs=10)
+            plans = [solve(Job(shift.problem(), "auto", 60.0, objective=o)) for o in Objective]
+            extra.append(plans[1].cost.energy / plans[0].cost.energy - 1)
+            sound.append(all(found.optimal for found in plans) and extra[-1] > -1e-9)
+        row(traffic, capacity, f"{mean(extra):.1%}", f"{max(extra):.1%}")
+    yield all(sound), "both objectives are proven, and the shortest route is never the cheaper"

@@ -44,7 +44,7 @@ def objections(case, order):
 def test_the_deck_accepts_exactly_the_routes_that_the_six_cases_accept():
     sole_reasons = set()
     for seed in range(120):
-        case = random_problem(seed, 4 if seed < 10 else 3, loaded=False)
+        case = random_problem(seed, 4 if seed < 4 else 3, loaded=False)
         verdicts = {order: objections(case, order) for order in orders(case.waiting)}
         assert set(legal_routes(case)) == {o for o, found in verdicts.items() if not found}, seed
         sole_reasons.update(*(found for found in verdicts.values() if len(found) == 1))

@@ -10,7 +10,7 @@ from controller.planning.milp import BRANCHING, Model
 from controller.planning.paper.arcs import arc_set
 from controller.planning.paper.inequalities import GROUPS
 from controller.planning.paper.vertices import Vertices
-from controller.planning.sequencing import Sequencing, cost_unit
+from controller.planning.sequencing import Sequencing, cost_unit, lateness_columns
 from controller.planning.tables import Floats, Ints, Tables
 
 _INSTANT_S = 1e-2
@@ -136,12 +136,7 @@ class Formulation:
         picked = seconds[v.start, :n]
         lower = np.concatenate([picked, np.maximum(picked + direct, tables.earliest), [0.0]])
         b = self._starts(seconds, lower, np.concatenate([latest - direct, latest, [0.0]]))
-        due = np.flatnonzero(np.isfinite(tables.deadline))
-        late = model.variables(len(due))
-        window = model.rows(len(due), upper=tables.deadline[due])
-        model.fill(window, b[n + due])
-        model.fill(window, late, -1.0)
-        return late
+        return lateness_columns(model, tables, b)
 
     def _starts(self, seconds: Floats, lower: Floats, upper: Floats) -> Ints:
         """b grows along the route, from a pickup to its delivery, and down each queue."""
