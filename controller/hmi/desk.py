@@ -13,6 +13,7 @@ from controller.core.effects import Audit, Record
 from controller.daemon.supervisor import Supervisor
 from controller.errors import InputError, quoted
 from controller.hmi.operations import SUBMIT, SUBMIT_LIST, Operation
+from controller.hmi.printout import printable
 from controller.journal.store import JournalError
 from controller.limits import MAX_WAITING_REQUESTS
 from controller.orders import Order
@@ -62,8 +63,7 @@ def refuse(
     supervisor: Supervisor, operation: Operation, arguments: Arguments, user: str, reason: str
 ) -> str:
     """Journal a command that never reaches the core. The core journals all others."""
-    reason = "; ".join(reason.splitlines())
-    reason = reason if reason.isprintable() else repr(reason)[1:-1]
+    reason = printable("; ".join(reason.splitlines()))
     if not operation.query:
         shown = json.dumps({key: _brief(value) for key, value in arguments.items()})
         audit = Audit(user, operation.command, shown, reason)

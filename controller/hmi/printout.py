@@ -11,7 +11,7 @@ _PLAN_ROWS, _REQUEST_ROWS = 8, 20
 
 def columns(rows: Iterable[Sequence[object]], indent: str = "") -> list[str]:
     """Text that came from outside cannot steer the terminal."""
-    cells = [[_printable(str(cell)) for cell in row] for row in rows]
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
 
@@ -83,5 +83,5 @@ def _section(title: str, rows: Sequence[Sequence[object]], most: int) -> list[st
     return ["", title, *columns(rows[:most], "  "), *rest] if rows else []
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return text if text.isprintable() else repr(text)[1:-1]
