@@ -7,7 +7,7 @@ Start at step.py. The rolling-horizon protocol has eight rules, each marked wher
 3. The old plan is served until a new one is ready.                               dispatch.py
 4. A plan is adopted only between tasks.                                          dispatch.py
 5. The first task of an adopted plan is compulsory.                               dispatch.py
-6. Every plan is replayed on the true state, and repaired or dropped.             dispatch.py
+6. Every plan is replayed on the true state, and repaired or dropped.             choice.py
 7. The horizon holds those aboard, then the earliest due.                         solving.py
 8. A cheap legal plan stands in for a slow, crashed or hung solver.               dispatch.py
 """

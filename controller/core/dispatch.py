@@ -1,18 +1,15 @@
 """Between tasks: which plan holds, and which task goes to the PLC next."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cache
 
-from controller.core import handshake, outlook
+from controller.core import choice, handshake, outlook
 from controller.core.state import Offer
 from controller.core.turn import Turn
-from controller.model import Action, Problem, Route, Task
+from controller.model import Action, Problem, Task
 from controller.model.route import TIME_TOLERANCE_S
 from controller.planning import greedy
 from controller.planning.horizon import PAPER_HORIZON, within_horizon
-from controller.planning.repair import complete, repair
+from controller.planning.repair import repair
 
 
 def review(turn: Turn) -> None:
@@ -33,13 +30,10 @@ def review(turn: Turn) -> None:
         turn.book(compulsory=None)
         turn.say(f"the compulsory task {compulsory} can no longer be done")
 
-    # The vehicle stands while a plan is replayed, so the old one is replayed only at need.
-    old = cache(lambda: repair(problem, state.plan))
-    offer = _checked_offer(turn, problem, old)
-    if offer is None:
-        # Rule 3. With no better offer, the old plan is served.
-        turn.set(plan=tuple(old().tasks))
-        offer = None if turn.state.plan else _fallback(turn, problem)
+    # Rule 3. With no better offer, the old plan is served.
+    offer = choice.choose(turn, problem)
+    if offer is None and not turn.state.plan:
+        offer = _fallback(turn, problem)
     tasks = offer.tasks if offer else turn.state.plan
     turn.set(offer=offer)
     if not tasks:
@@ -56,34 +50,6 @@ def review(turn: Turn) -> None:
         turn.book(compulsory=tasks[0])
         turn.say(f"adopted {len(tasks)} tasks from {offer.source}; {tasks[0]} is compulsory")
     _start(turn, problem, tasks[0])
-
-
-def _checked_offer(turn: Turn, problem: Problem, old: Callable[[], Route]) -> Offer | None:
-    """Rule 6. Replay the offer on the true state; if it is stale, it must also beat the plan."""
-    state, offer = turn.state, turn.state.offer
-    if offer is None:
-        return None
-    route = repair(problem, offer.tasks)
-    tasks, stale = tuple(route.tasks), offer.basis != state.tasks_ended
-    if not tasks or (stale and old().tasks and _is_worse(problem, route, old())):
-        turn.say(f"dropped {offer.source}: the true state has left it behind")
-        return None
-    if tasks == offer.tasks:
-        return offer
-    turn.say(f"repaired {offer.source}: {len(tasks)} tasks stand, of {len(offer.tasks)}")
-    return replace(offer, tasks=tasks, basis=state.tasks_ended, optimal=False)
-
-
-def _is_worse(problem: Problem, route: Route, than: Route) -> bool:
-    """Compare two routes, each carried on to serve what only the other serves."""
-
-    def rank(one: Route, other: Route) -> tuple[float, float]:
-        missing = {t.request for t in other.tasks} - {t.request for t in one.tasks}
-        waiting = tuple(r for r in problem.waiting if r.id in missing)
-        rest = complete(Problem(problem.vehicle, one.position, (), waiting, one.clock), ()).cost
-        return round(one.cost.lateness + rest.lateness, 6), one.cost.energy + rest.energy
-
-    return rank(route, than) > rank(than, route)
 
 
 def _fallback(turn: Turn, problem: Problem) -> Offer | None:

@@ -8,7 +8,7 @@ from enum import StrEnum
 from controller.contract.messages import Snapshot
 from controller.core.alarms import Alarm
 from controller.core.ledger import Ledger
-from controller.model import Task
+from controller.model import Problem, Task
 from controller.planning.job import Plan
 
 
@@ -56,6 +56,26 @@ class Offer:
 
 
 @dataclass(frozen=True, slots=True)
+class Question:
+    """All that the choice between two plans depends on."""
+
+    problem: Problem
+    plan: tuple[Task, ...]
+    offer: Offer | None
+    tasks_ended: int
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """`offer` is to be adopted. If there is none, `plan` is to be served."""
+
+    question: Question
+    plan: tuple[Task, ...]
+    offer: Offer | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class State:
     ledger: Ledger = field(default_factory=Ledger)
     link: Link = Link()
@@ -68,6 +88,7 @@ class State:
     """The tasks still to be done, the running one included."""
     plan_optimal: bool = False
     offer: Offer | None = None
+    foreseen: Choice | None = None
     tasks_ended: int = 0
     unloading: bool = False
     review_at: float = -math.inf

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import assert_never
 
-from controller.core import dispatch, handshake, operate, solving, watch
+from controller.core import choice, dispatch, handshake, operate, solving, watch
 from controller.core.effects import Effect, Record
 from controller.core.events import (
     Commanded,
@@ -37,7 +37,9 @@ def step(policy: Policy, state: State, event: Event, now: float) -> Step:
     watch.update_halt(turn)
     dispatch.review(turn)
     handshake.acknowledge(turn)
-    solving.start_if_wanted(turn)
+    if turn.ledger.seq == state.ledger.seq:  # A new command must not wait: these can, a step.
+        solving.start_if_wanted(turn)
+        choice.look_ahead(turn)
     watch.update_alarms(turn)
 
     record = None

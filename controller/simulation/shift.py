@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from controller.core.commands import Submit
 from controller.core.effects import ACCEPTED, StartSolve
-from controller.core.events import Commanded, Event, Observed, Solved, SolveFailed
+from controller.core.events import Commanded, Event, Observed, Solved, SolveFailed, Tick
 from controller.core.policy import Policy
 from controller.core.state import State
 from controller.core.step import step
@@ -135,6 +135,7 @@ class _Run:
         intent = self.state.ledger.intent
         if before and before.task and intent is not before:
             self.tasks.append(TimedTask(before.task, before.issued_at, self.now))
-        if intent:
+        if intent and intent is not before:
             self.plc.take(intent)
+            self.step(Tick())  # The core leaves the next solve to the step after a command.
         return result.reply

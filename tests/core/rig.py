@@ -2,7 +2,7 @@
 
 from controller.core import commands
 from controller.core.effects import ACCEPTED
-from controller.core.events import Solved, SolveFailed
+from controller.core.events import Solved, SolveFailed, Tick
 from controller.core.view import overview
 from controller.model import Action, Cost, Task
 from controller.orders import Order
@@ -74,9 +74,11 @@ class Rig(World):
     def answer(self, text, optimal=False):
         tasks = tuple(Task(word[1:], _SIGNS[word[0]]) for word in text.split())
         self._handle(Solved(self.asked.pop().id, Plan(tasks, Cost(0, 0, 0, 0), optimal)))
+        self._handle(Tick())
 
     def fail(self, error):
         self._handle(SolveFailed(self.asked.pop().id, error))
+        self._handle(Tick())
 
     def until(self, condition, seconds=60):
         end = self.now + seconds

@@ -2,7 +2,7 @@
 
 import pytest
 
-from controller.core import commands
+from controller.core import choice, commands
 from controller.core.alarms import Kind
 from controller.core.events import Solved
 from controller.model import Cost
@@ -153,6 +153,24 @@ def test_6_a_plan_that_would_jam_the_deck_is_not_followed(rig):
     rig.submit("a N1 S3", "b S1 N3")
     rig.answer("+a +b -a -b")
     assert rig.finish() == "+a -a +b -b"
+
+
+def test_6_a_plan_checked_in_mid_task_is_checked_again_if_the_state_then_changes(rig):
+    rig.submit("a N3 N1", "b N2 N1")
+    rig.answer("+a -a +b -b")
+    rig.answer("+b -b -a")
+    assert written(rig.state.foreseen.offer.tasks) == "+b -b -a"
+    rig.do(commands.Cancel(id="b"))
+    assert rig.finish() == "+a -a"
+
+
+def test_6_a_state_that_comes_true_needs_no_replay_while_the_vehicle_stands(rig, monkeypatch):
+    rig.submit("a N3 N1", "b N2 N1")
+    rig.answer("+a -a +b -b")
+    rig.answer("+b -b -a")
+    monkeypatch.setattr(choice, "repair", None)
+    rig.until(lambda: rig.running == "+b")
+    assert rig.moved == "+a"
 
 
 def test_6_an_answer_that_nothing_waits_for_is_ignored(rig):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from controller.contract.codes import Result
-from controller.core import commands, dispatch, handshake, solving
+from controller.core import choice, commands, dispatch, handshake, solving
 from controller.core.alarms import Kind
 from controller.core.effects import ACCEPTED
 from controller.journal.store import Journal
@@ -89,7 +89,7 @@ def reconciliation_skipped(monkeypatch):
 
 
 def plan_adopted_unchecked(monkeypatch):
-    monkeypatch.setattr(dispatch, "_checked_offer", lambda turn, *_: turn.state.offer)
+    monkeypatch.setattr(choice, "choose", lambda turn, problem: turn.state.offer)
 
 
 def no_fallback(monkeypatch):
