@@ -21,7 +21,7 @@ from controller.planning.tables import Floats, Tables
 
 # Interior points take half the time of the simplex method here, and no vertex is needed.
 _OPTIONS = {"solver": "ipm", "run_crossover": "off", "presolve": "off"}
-_CELLS_PER_WORK = 600
+_CELLS_PER_WORK = 280
 _MAX_ARCS = 200_000
 
 
@@ -31,12 +31,13 @@ def priced_walk(tables: Tables, budget: Budget) -> "PricedWalk | None":
     # The LP's work is near nodes times arcs, and a node has about n / 4 arcs: a fit to timings.
     most_arcs = min(math.sqrt(_CELLS_PER_WORK * work * (2 + tables.n / 4)), _MAX_ARCS)
     graph = deck_graph(tables, int(most_arcs), by_place=True)
-    if (
-        graph is None
-        or (needed := 3000 + len(graph.deck) * len(graph.task) / _CELLS_PER_WORK) > work
-    ):
+    if graph is None:
         return None
-    prices = _request_prices(tables, graph, budget.seconds_left)
+    needed = 3000 + len(graph.deck) * len(graph.task) / _CELLS_PER_WORK
+    if needed > work:
+        return None
+    # An LP that is cut off gives nothing, so it may run on a little into the rest of the solve.
+    prices = _request_prices(tables, graph, 1.3 * budget.seconds_left)
     walk = None if prices is None else PricedWalk(tables, graph, prices)
     budget.spend(needed, began)
     return walk

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 DEFAULT_TIME_LIMIT_S = 10.0
 _GRACE_S = 0.15
+_LEAST_S = 0.25
 
 
 def register(commands: Commands) -> None:
@@ -87,7 +88,7 @@ def _plan(arguments: argparse.Namespace) -> None:
     load(settings.name)
 
     # The limit is the user's, so start-up comes out of it, down to a fair share for the solve.
-    left = max(settings.time_limit - (time.monotonic() - began), settings.time_limit / 2)
+    left = max(settings.time_limit - (time.monotonic() - began), min(settings.time_limit, _LEAST_S))
     job = Job(problem, settings.name, left, objective=objective, aids=aids)
     plan, overran = _solve_within_limit(job)
     print(printout.as_json(plan) if arguments.json else printout.as_text(problem, plan))
