@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import sys
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,6 +16,10 @@ from controller.hmi.server import serving_hmi
 from controller.journal.folder import open_journal
 from controller.settings.site import Site
 from controller.web.server import serving_page
+
+_SWITCH_INTERVAL_S = 0.0005
+"""After each system call the control loop waits this long for the interpreter, while a server's
+thread has it. At Python's default of 5 ms, one dispatch would wait a dozen times over."""
 
 log = structlog.get_logger()
 
@@ -35,6 +40,8 @@ async def running(site: Site, **policy_changes: Any) -> AsyncIterator[Service]:
         policy = replace(site_policy(site, journal.id), **policy_changes)
         supervisor = Supervisor(site, policy, journal)
         async with asyncio.TaskGroup() as tasks, contextlib.AsyncExitStack() as servers:
+            servers.callback(sys.setswitchinterval, sys.getswitchinterval())
+            sys.setswitchinterval(_SWITCH_INTERVAL_S)
             servers.callback(tasks.create_task(supervisor.run()).cancel)
             web_url = await servers.enter_async_context(serving_page(supervisor))
             hmi_endpoint = await servers.enter_async_context(serving_hmi(supervisor))

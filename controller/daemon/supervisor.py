@@ -54,6 +54,7 @@ class Supervisor:
         self.solver_started = False
         self._engine = Engine(policy, journal)
         self._link = PlcLink(site.plc, self._handle)
+        self.give_way = self._link.give_way
         self._solves: asyncio.Queue[StartSolve] = asyncio.Queue()
         self._alarms = self.state.alarms
         self._has_commanded = False
@@ -117,17 +118,20 @@ class Supervisor:
             while True:
                 solve = await self._solves.get()
                 try:
-                    self._handle(Solved(solve.id, await pool.solve(solve.job)))
+                    outcome: Event = Solved(solve.id, await pool.solve(solve.job))
                 except SolverFailed as error:
-                    self._handle(SolveFailed(solve.id, str(error)))
+                    outcome = SolveFailed(solve.id, str(error))
+                await self.give_way()
+                self._handle(outcome)
         finally:
             await pool.close()
 
     async def _tick(self) -> None:
         while True:
             for _ in range(_TICKS_PER_CHORE):
+                await self.give_way()
                 self._handle(Tick(time.time() if self.policy.speed == 1 else None))
-                self._give_way_to_a_rival()
+                self._yield_to_a_rival()
                 self.progress_at = time.monotonic()
                 await asyncio.sleep(TICK_S)
             if result := self._engine.retry_journal(self.now()):
@@ -135,7 +139,7 @@ class Supervisor:
             with contextlib.suppress(JournalError):  # The next commit will raise the alarm.
                 self.journal.prune(before=self.now() - self.site.retention_days * 86_400)
 
-    def _give_way_to_a_rival(self) -> None:
+    def _yield_to_a_rival(self) -> None:
         """The newcomer leaves. One that has been in command stays, under the alarm."""
         now = self.now()
         self._has_commanded |= watch.in_command(self.policy, self.state, now)

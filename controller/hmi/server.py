@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import sys
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
@@ -23,10 +22,6 @@ from controller.hmi.wire.session import Parts
 from controller.hmi.wire.sessions import Sessions
 
 _REFRESH_S, _SWEEP_S = 0.05, 1.0
-_DISPATCH_S = 0.02
-"""Clients wait this long after a task has ended, while the next command goes out."""
-_THREAD_SLICE_S = 0.0005
-"""By default a busy thread keeps the interpreter for 5 ms, at each of the loop's many calls."""
 
 log = structlog.get_logger()
 
@@ -40,12 +35,10 @@ async def serving_hmi(supervisor: Supervisor) -> AsyncIterator[str]:
     await listener.bind()
     async with contextlib.AsyncExitStack() as stack:
         stack.push_async_callback(listener.close)
-        stack.callback(sys.setswitchinterval, sys.getswitchinterval())
-        sys.setswitchinterval(_THREAD_SLICE_S)
         server, nodes = await stack.enter_async_context(
             assembled(listener.endpoint, gate.identity, list(supervisor.policy.stations))
         )
-        pacer, state = Pacer(), supervisor.state
+        pacer, state = Pacer(supervisor.give_way), supervisor.state
         display = Display(supervisor, nodes, pacer)
         panel = Panel(supervisor, display, pacer)
         events = Events(state.alarms.values(), state.ledger)
@@ -84,7 +77,6 @@ def _note(supervisor: Supervisor, sessions: Sessions, change: Change) -> None:
             for subscription in sessions.subscriptions():
                 subscription.offer(news)
         if any(entry.status in (Status.ABOARD, Status.DELIVERED) for entry in change.entries):
-            parts.pacer.give_way(_DISPATCH_S)
             parts.display.note_task_ended()
     except Exception:  # A fault in the HMI must not stop the vehicle.
         log.exception("hmi missed a change")

@@ -17,6 +17,7 @@ from controller.settings.plc import PlcSettings
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.1, 2.0
 _STABLE_S = 5.0
 _MAX_QUEUED_WRITES = 16
+_RIGHT_OF_WAY_S = 0.05
 
 
 class _HandlerFailed(Exception):
@@ -28,7 +29,16 @@ class PlcLink:
         self._settings, self._report = settings, report
         self._security = plc_security(settings)
         self._writes: deque[WritePlc] = deque(maxlen=_MAX_QUEUED_WRITES)
-        self._wake = asyncio.Event()
+        self._wake, self._calm = asyncio.Event(), asyncio.Event()
+        self._calm.set()
+
+    async def give_way(self) -> None:
+        """Other work on the event loop waits here, briefly, while a change is being answered."""
+        if not self._calm.is_set():
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_RIGHT_OF_WAY_S):
+                    await self._calm.wait()
+            self._calm.set()  # A slow link has the right of way only once.
 
     def write(self, effect: WritePlc) -> None:
         self._writes.append(effect)
@@ -64,7 +74,7 @@ class PlcLink:
         await tags.read([tag.name for tag in COMMAND_TAGS])  # a wrong tag map shows now
         reader, task = SnapshotReader(tags), asyncio.current_task()
         while task and not task.cancelling():
-            if snapshot := await reader.read():
+            if snapshot := await reader.read(on_change=self._calm.clear):
                 try:
                     self._report(Observed(snapshot))
                 except Exception as error:
@@ -72,6 +82,7 @@ class PlcLink:
             while self._writes:
                 for group in self._writes.popleft().groups:
                     await tags.write(group)
+            self._calm.set()
             self._wake.clear()
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(self._settings.poll_interval):

@@ -1,5 +1,7 @@
 """Consistent snapshots from a server on which only single scalars are consistent."""
 
+from collections.abc import Callable
+
 from controller.contract.messages import Snapshot
 from controller.contract.tags import STATUS_TAGS, Values
 from controller.plc.tags import PlcTags, TagError
@@ -20,10 +22,11 @@ class SnapshotReader:
         self._known: Values = {}
         self._torn = 0
 
-    async def read(self) -> Snapshot | None:
+    async def read(self, on_change: Callable[[], None] = lambda: None) -> Snapshot | None:
         """None if the PLC was changing its tags meanwhile."""
         quick = await self._tags.read(_QUICK)
         if any(quick[name] != self._known.get(name) for name in ("Change", "Boot")):
+            on_change()
             values = await self._tags.read(_ALL)
             after = await self._tags.read(("Change", "Boot"))
             if quick["Change"] % 2 or any(quick[name] != after[name] for name in after):

@@ -6,7 +6,6 @@ import math
 import time
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
-from zoneinfo import ZoneInfo
 
 import structlog
 
@@ -36,7 +35,7 @@ class Snapshot:
 class Feed:
     def __init__(self, supervisor: Supervisor) -> None:
         self._supervisor = supervisor
-        self._zone = ZoneInfo(supervisor.site.time_zone) if supervisor.site.time_zone else None
+        self._zone = supervisor.site.zone
         self._site = _line("site", board.site(supervisor.policy))
         self._building: asyncio.Task[Snapshot | None] | None = None
         self._built: Snapshot | None = None
@@ -80,6 +79,7 @@ class Feed:
     async def _build(self) -> Snapshot | None:
         """In a thread, so that a dispatch need not wait. A state never changes, so it is safe."""
         source = self._supervisor
+        await source.give_way()
         try:
             self._built = await asyncio.to_thread(_take, source.policy, source.state, source.now())
             rest_s = self._built.cpu_s * _REST_PER_BUSY_S

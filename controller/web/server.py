@@ -5,7 +5,6 @@ import contextlib
 import errno
 import os
 import socket
-import sys
 from collections.abc import AsyncIterator
 
 from aiohttp import web
@@ -17,9 +16,6 @@ from controller.web import guards
 from controller.web.feed import Feed
 from controller.web.routes import Routes
 
-_SWITCH_INTERVAL_S = 0.0005
-"""After each system call the control loop waits this long for the interpreter, while a snapshot's
-thread has it. At Python's default of 5 ms, one dispatch would wait a dozen times over."""
 _BACKLOG = 32
 _SEND_BUFFER_BYTES = 65_536
 """Left to itself, the kernel would hold megabytes of old news for a slow reader."""
@@ -53,8 +49,6 @@ async def serving_page(supervisor: Supervisor) -> AsyncIterator[str]:
     async with contextlib.AsyncExitStack() as stack:
         listener = stack.enter_context(_listen(settings))
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
-        stack.callback(sys.setswitchinterval, sys.getswitchinterval())
-        sys.setswitchinterval(_SWITCH_INTERVAL_S)
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
         assert runner.server is not None

@@ -199,8 +199,12 @@ def test_an_allowance_lets_a_burst_through_and_then_keeps_to_its_rate():
     assert [allowance.spend(now=1000) for _ in range(11)] == pytest.approx([0] * 10 + [0.1])
 
 
+async def no_hurry():
+    pass
+
+
 async def test_the_control_loop_runs_between_any_two_turns_and_clients_alternate():
-    pacer, order = Pacer(), []
+    pacer, order = Pacer(no_hurry), []
 
     async def client(name):
         for _ in range(3):
@@ -213,7 +217,9 @@ async def test_the_control_loop_runs_between_any_two_turns_and_clients_alternate
 
 
 def test_a_subscriber_that_falls_behind_is_told_and_gets_small_messages():
-    subscription = Subscription(Pacer(), ua.CreateSubscriptionResult(), None, None, ua.NodeId())
+    subscription = Subscription(
+        Pacer(no_hurry), ua.CreateSubscriptionResult(), None, None, ua.NodeId()
+    )
     item = subscription.items[1] = EventItem(own("Alarms"), None)
     select = [ua.SimpleAttributeOperand(BrowsePath=[ua.QualifiedName("Message")])]
     item.configure(ua.MonitoringParameters(Filter=ua.EventFilter(select)))
@@ -253,3 +259,16 @@ async def test_sessions_requests_and_alarms_leave_nothing_behind(make_supervisor
         # What stood at the start is frozen, and not counted. The last session goes with the next.
         await eventually(lambda: held()[Channel], 0)
         assert held() <= Counter({PastRequest: 5, Session: 1, Event: len(supervisor.state.alarms)})
+
+
+async def test_a_turn_waits_while_a_command_goes_out():
+    sent, order = asyncio.Event(), []
+
+    def send():
+        order.append("command")
+        sent.set()
+
+    asyncio.get_running_loop().call_later(0.01, send)
+    async with Pacer(sent.wait).turn():
+        order.append("client")
+    assert order == ["command", "client"]

@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -24,7 +24,8 @@ class Pacer:
     So however many clients there are, the control loop waits for one turn and no more.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, give_way: Callable[[], Awaitable[None]]) -> None:
+        self._give_way = give_way
         self._lock, self._one_thread = asyncio.Lock(), asyncio.Lock()
         self._free_at = self._thread_free_at = 0.0
 
@@ -34,16 +35,13 @@ class Pacer:
         async with self._lock:
             rest_s = self._free_at - time.monotonic()
             await asyncio.sleep(rest_s if rest_s >= _SHORTEST_REST_S else 0)
+            await self._give_way()
             started = time.monotonic()
             try:
                 yield
             finally:
                 busy_s = time.monotonic() - started
                 self._free_at = max(self._free_at, started) + busy_s + _rest_s(busy_s)
-
-    def give_way(self, seconds: float) -> None:
-        """Put off the next turn, because the control loop is about to be busy."""
-        self._free_at = max(self._free_at, time.monotonic() + seconds)
 
     async def in_thread(self, work: Callable[[], T]) -> T:
         """For pure work that cannot be cut into short turns. Turns go on meanwhile."""
