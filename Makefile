@@ -3,6 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
+# The tests start many processes, and each would compile the sources again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: install demo test test-interop bench lint docs lock clean
 
 install: $(READY)
@@ -18,7 +21,7 @@ demo: $(READY)
 	@$(BIN)/rgv demo
 
 test: $(READY)
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 3 --dist loadgroup
 
 # Against peers that share no code with the controller: node-opcua and Chromium.
 test-interop: $(READY) tests/interop/node_modules/.package-lock.json

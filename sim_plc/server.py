@@ -1,6 +1,7 @@
 """The simulated PLC on the wire: an OPC UA server, and a scan cycle that feeds its tags."""
 
 import asyncio
+import contextlib
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ from sim_plc.sessions import NODE_LIMIT, TEAR_S, PlcInternals
 from sim_plc.wire import Wire
 
 SCAN_S = 0.005
+_RESTING_SCAN_S = 0.04
 LONGEST_SCAN_S = 0.25
 """While its process is frozen, the PLC's time stands still, as a stopped PLC's would."""
 _REPLY_FIRST_S = 0.2
@@ -54,7 +56,7 @@ class SimulatedPlc:
     async def scan_for_ever(self) -> None:
         last = time.monotonic()
         while True:
-            await asyncio.sleep(SCAN_S)
+            await self._next_scan()
             now = time.monotonic()
             self.program.scan(min(now - last, LONGEST_SCAN_S))
             last = now
@@ -65,6 +67,16 @@ class SimulatedPlc:
                 self._download_at, self._downloads = None, self._downloads + 1
                 self.program.restart(retained=True)
                 await self._open()
+
+    async def _next_scan(self) -> None:
+        """At rest it scans less often, until something is written, to spare the machine."""
+        written = self._internals.written
+        if not self.program.job:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_RESTING_SCAN_S):
+                    await written.wait()
+        await asyncio.sleep(SCAN_S)
+        written.clear()
 
     def inject(self, name: str, argument: str = "") -> None:
         """Any fault in `names.FAULTS`. Those of the link wait until the caller has its answer."""

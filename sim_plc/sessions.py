@@ -29,6 +29,7 @@ class PlcInternals(QuickInternalServer):
         super().__init__()
         self.program, self.quirks, self.label_length = program, quirks, label_length
         self.inputs: dict[ua.NodeId, tuple[str, Address]] = {}
+        self.written = asyncio.Event()
         self.write_delay_s = 0.0
         self.late_writes: set[asyncio.Task[ua.StatusCode]] = set()
         self.dropped_until: list[float] = []
@@ -148,4 +149,5 @@ class PlcSession(InternalSession):
         if outcome.is_good() and item.Value.Value:
             name, address = self.iserver.inputs[item.NodeId]
             self.iserver.program.inputs[name] = address.decode(item.Value.Value.Value)
+            self.iserver.written.set()
         return outcome

@@ -18,6 +18,7 @@ _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.1, 2.0
 _STABLE_S = 5.0
 _MAX_QUEUED_WRITES = 16
 _RIGHT_OF_WAY_S = 0.05
+_IDLE_POLL_S = 0.1
 
 
 class _HandlerFailed(Exception):
@@ -73,6 +74,7 @@ class PlcLink:
         self._writes.clear()  # decided on what an earlier session saw
         await tags.read([tag.name for tag in COMMAND_TAGS])  # a wrong tag map shows now
         reader, task = SnapshotReader(tags), asyncio.current_task()
+        sent, interval = 0, self._settings.poll_interval
         while task and not task.cancelling():
             if snapshot := await reader.read(on_change=self._calm.clear):
                 try:
@@ -82,8 +84,10 @@ class PlcLink:
             while self._writes:
                 for group in self._writes.popleft().groups:
                     await tags.write(group)
+                    sent = group.get("CmdSeq", sent)
             self._calm.set()
             self._wake.clear()
+            idle = snapshot and snapshot.owner and sent <= snapshot.done == snapshot.accepted
             with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(self._settings.poll_interval):
+                async with asyncio.timeout(max(interval, _IDLE_POLL_S) if idle else interval):
                     await self._wake.wait()

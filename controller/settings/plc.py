@@ -72,7 +72,7 @@ class PlcSettings(Section):
     label_length: Annotated[Whole, Field(ge=1, le=256)] = 64
     """Bytes that the PLC's strings hold. A request with a longer label is refused."""
     poll_interval: Annotated[Number, Field(ge=0.002, le=0.5)] = 0.01
-    """Seconds between reads of the PLC."""
+    """Seconds between reads of the PLC while a command is open. Otherwise, at least 0.1."""
     timeout: Duration = 3.0
     """Seconds of silence after which the link counts as lost."""
     overrun_factor: Annotated[Number, Field(ge=1, le=100)] = 1.5

@@ -16,6 +16,14 @@ __all__ = ["make_rig", "make_supervisor", "rig"]
 CHEAP = {"name": "nearest"}
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The tests of one daemon go to one worker, so that it is started once."""
+    for item in items:
+        for name in {"plant", "secure"}.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.xdist_group(name))
+
+
 @pytest.fixture(scope="session")
 def plant(tmp_path_factory):
     with Terminal(tmp_path_factory.mktemp("plant"), planner=CHEAP, plc={"timeout": 30}) as terminal:
