@@ -1,15 +1,23 @@
 """The entry point: find the subcommand, run it, and turn its errors into an exit status."""
 
 import argparse
-import importlib
 import io
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 
 from controller import __version__
-from controller.cli import commands
+from controller.cli.commands import (
+    access,
+    commission,
+    journal,
+    plan,
+    requests,
+    run,
+    sim,
+    simulate,
+    steer,
+)
 from controller.errors import RgvError
 
 
@@ -21,8 +29,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"rgv-controller {__version__}")
     subcommands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(subcommands)
+    for module in (sim, run, requests, steer, plan, simulate, commission, access, journal):
+        module.register(subcommands)
     return parser
 
 
