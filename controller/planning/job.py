@@ -36,6 +36,10 @@ class Aid(StrEnum):
     SPLIT = "split"
 
 
+BEST_AIDS = frozenset(Aid) - {Aid.GENERIC}
+"""Group 1 costs HiGHS more than it saves."""
+
+
 @dataclass(frozen=True, slots=True)
 class Job:
     """`start` is an earlier plan to build on. It may be stale or cover only some requests.
@@ -52,7 +56,7 @@ class Job:
     objective: Objective = Objective.ENERGY
     seed: int = 0
     work_limit: int | None = None
-    aids: frozenset[Aid] = frozenset(Aid)
+    aids: frozenset[Aid] = BEST_AIDS
 
 
 @dataclass(frozen=True, slots=True)

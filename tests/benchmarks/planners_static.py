@@ -9,7 +9,7 @@ from statistics import geometric_mean, mean, median
 
 from controller.files.shift import read_shift
 from controller.planning.greedy import nearest
-from controller.planning.job import Aid, Job, Objective
+from controller.planning.job import BEST_AIDS, Aid, Job, Objective
 from controller.planning.pool import SolverPool
 from controller.planning.solve import load, solve
 from controller.simulation.generate import TRAFFIC, generate
@@ -153,9 +153,9 @@ def aids(seed):
         "No arc reduction, no inequalities": {Aid.SPLIT},
         "No inequalities": base,
         **{f"Group {n} (`{group}`)": {*base, group} for n, group in enumerate(groups, 1)},
-        "Groups 2 and 3": {*base, *groups[1:]},
-        "Groups 1 to 3 (the default)": set(Aid),
-        "Groups 1 to 3, without `split`": set(Aid) - {Aid.SPLIT},
+        "Groups 2 and 3 (the default)": BEST_AIDS,
+        "Groups 1 to 3": set(Aid),
+        "Groups 1 to 3, without `split` (as printed)": set(Aid) - {Aid.SPLIT},
     }
     optima = [solve(Job(problem, "auto", 60.0)).cost.energy for problem in problems]
     load("paper")

@@ -58,9 +58,10 @@ def test_the_shortest_route_is_not_the_cheapest(answer):
     assert shortest["lower_bound"] <= cheapest["energy"] < shortest["energy"]
 
 
-def test_paper_takes_its_switches(answer):
+@pytest.mark.parametrize("aids", ["none", "generic,lifo"])
+def test_paper_takes_its_switches(answer, aids):
     case = CASES / "exact" / "queue-head-delivered-last.json"
-    result = answer("plan", case, "--planner", "paper", "--without", "lifo", "--without", "arcs")
+    result = answer("plan", case, "--planner", "paper", "--aids", aids)
     assert (result["status"], result["energy"]) == ("optimal", pytest.approx(13.72))
 
 
@@ -143,7 +144,8 @@ def test_an_empty_shift_has_a_report(terminal, answer, tmp_path):
         (["simulate", "--generate", "peak", "--requests", "10001"], "from 1 to 10,000"),
         (["simulate", CASES / "exact/n8-q2-terminal.json", "--capacity", "1"], "takes 2 slots"),
         (["simulate", CASES / "exact/n8-q4-loaded.json", "--capacity", "1"], "slots in use"),
-        (["plan", SMALL, "--without", "lifo"], "only for --planner paper"),
+        (["plan", SMALL, "--aids", "lifo"], "only for --planner paper"),
+        (["plan", SMALL, "--planner", "paper", "--aids", "lifo,filo"], "'lifo,filo' is neither"),
         (["plan", SMALL, "--planner", "rule", "--objective", "distance"], "minimises nothing"),
         (["plan", SMALL, "--time-limit", "nan"], "not a positive, finite number"),
     ],

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from controller.cli.options import Commands, add_command, add_config, add_json, positive
-from controller.errors import InputError
-from controller.planning.job import PLANNERS, Aid, Job, Objective, Plan
+from controller.errors import InputError, quoted
+from controller.planning.job import BEST_AIDS, PLANNERS, Aid, Job, Objective, Plan
 
 if TYPE_CHECKING:
     from controller.model import Shift
@@ -40,13 +40,21 @@ def register(commands: Commands) -> None:
         help="what to minimise once lateness is least (default: energy)",
     )
     parser.add_argument(
-        "--without",
-        action="append",
-        default=[],
-        choices=[aid.value for aid in Aid],
-        help="for the paper planner: leave out this aid to its model (may be repeated)",
+        "--aids",
+        type=_aids,
+        metavar="NAME,...",
+        help=f"for the paper planner: none, or any of {', '.join(Aid)} "
+        f"(default: {','.join(aid for aid in Aid if aid in BEST_AIDS)})",
     )
     add_json(parser)
+
+
+def _aids(text: str) -> frozenset[Aid]:
+    try:
+        return frozenset(() if text == "none" else map(Aid, text.split(",")))
+    except ValueError:
+        problem = f"{quoted(text)} is neither none nor a list of {', '.join(Aid)}"
+        raise argparse.ArgumentTypeError(problem) from None
 
 
 def load_shift(file: Path, config: Path | None) -> "Shift":
@@ -81,9 +89,9 @@ def _plan(arguments: argparse.Namespace) -> None:
     objective = Objective(arguments.objective)
     if objective is not Objective.ENERGY and settings.name in ("rule", "nearest"):
         raise InputError(f"--objective {objective}: the {settings.name} planner minimises nothing")
-    if arguments.without and settings.name != "paper":
-        raise InputError(f"--without {arguments.without[0]}: is only for --planner paper")
-    aids = frozenset(Aid).difference(arguments.without)
+    if arguments.aids is not None and settings.name != "paper":
+        raise InputError("--aids: is only for --planner paper")
+    aids = BEST_AIDS if arguments.aids is None else arguments.aids
     problem = load_shift(arguments.file, arguments.config).problem()
     load(settings.name)
 
