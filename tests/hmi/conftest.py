@@ -18,10 +18,10 @@ CHEAP = {"name": "nearest"}
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The tests of one daemon go to one worker, so that it is started once."""
+    """The tests that share daemons go to one worker, so that each is started once."""
     for item in items:
-        for name in {"plant", "secure"}.intersection(item.fixturenames):
-            item.add_marker(pytest.mark.xdist_group(name))
+        if {"plant", "secure"}.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.xdist_group("hmi"))
 
 
 @pytest.fixture(scope="session")
