@@ -58,7 +58,7 @@ async def test_only_the_pinned_or_a_trusted_server_is_given_the_password(folder)
     assert "is not the pinned one" in found[2] and "not vouched for" in found[3]
     assert found[4:6] == ["BadUserAccessDenied", "BadCertificateUntrusted"]
     assert found[6] is not None
-    assert "open" not in str(found) + repr(plc_security(make_site(folder, **right).plc))
+    assert "sesame" not in str(found) + repr(plc_security(make_site(folder, **right).plc))
 
 
 async def test_a_certificate_login_under_another_policy(folder):
