@@ -15,6 +15,9 @@ from controller.model import deck as decks
 
 _NEVER_STARTED = (Result.BAD_CHECKSUM, Result.EXPIRED)
 _WORTH_RETRYING = (*_NEVER_STARTED, Result.NOT_READY, Result.INTERRUPTED, Result.JAMMED)
+_SLIP_WEIGHT = 0.2
+_MOST_SLIP = 0.25
+"""As a share of a task's computed time. More than that is an outage, and not the plant's habit."""
 
 
 def conclude(turn: Turn, intent: Intent, seen: Snapshot) -> None:
@@ -82,7 +85,17 @@ def _succeed(turn: Turn, intent: Intent) -> None:
         plan=tuple(other for other in turn.state.plan if other != task),
         tasks_ended=turn.state.tasks_ended + 1,
         unloading=task.action is Action.DELIVER,
-        pace=(turn.now - intent.issued_at) / intent.seconds if intent.seconds else 1.0,
+    )
+    _learn_pace(turn, intent)
+
+
+def _learn_pace(turn: Turn, intent: Intent) -> None:
+    took_s, before = turn.now - intent.issued_at, turn.state.slip_s
+    slip_s = min(max(took_s - intent.seconds, 0.0), _MOST_SLIP * intent.seconds)
+    weight = max(_SLIP_WEIGHT, 1 / turn.state.tasks_ended)
+    turn.set(
+        pace=took_s / intent.seconds if intent.seconds else 1.0,
+        slip_s=round(before + weight * (slip_s - before), 3),
     )
 
 

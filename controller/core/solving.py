@@ -1,6 +1,7 @@
 """When a solve starts, on what, and what becomes of its answer."""
 
 import math
+from dataclasses import replace
 
 from controller.core import outlook
 from controller.core.effects import StartSolve
@@ -12,6 +13,8 @@ from controller.planning.job import Job
 
 _SHARE_OF_TASK = 0.8
 """How much of the running task's remaining time a solve may use, so that it lands before."""
+_SLIP_MARGIN = 1.5
+"""The cheapest plan uses up each deadline, so it must allow for tasks that run over."""
 
 
 def start_if_wanted(turn: Turn) -> None:
@@ -29,6 +32,8 @@ def start_if_wanted(turn: Turn) -> None:
     solve = Solve(state.solves + 1, basis=state.tasks_ended + (committed is not None))
     earlier = state.offer.tasks if state.offer else state.plan
     limit = _time_limit(turn, until=problem.clock)
+    transfer_s = problem.vehicle.transfer_time + _SLIP_MARGIN * state.slip_s
+    problem = replace(problem, vehicle=replace(problem.vehicle, transfer_time=transfer_s))
     job = Job(problem, policy.planner, limit, tuple(t for t in earlier if t != committed))
     turn.set(solve=solve, solves=solve.id)
     turn.effects.append(StartSolve(solve.id, job))

@@ -96,6 +96,8 @@ class State:
     planless_since: float | None = None
     pace: float = 1.0
     """The last task's true duration over its computed one."""
+    slip_s: float = 0.0
+    """How much longer than computed a task has taken, on a moving average."""
 
     solve: Solve | None = None
     solve_wanted: bool = True

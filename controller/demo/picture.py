@@ -35,7 +35,7 @@ def picture(shift: Shift, view: Overview, clock: float, width: int) -> Renderabl
         ("", ""),
         ("deck", f"north  {deck or 'empty'}  south"),
         ("plan", plan),
-        ("state", f"{view.phase}: {view.reason}"),
+        ("state", view.reason),
         ("shift", f"{duration(clock)}   {totals.delivered} of {count} delivered   "
                   f"{energy(totals.energy)}   {totals.lateness:.0f} s late"),
     ):  # fmt: skip

@@ -70,6 +70,17 @@ def test_2_a_solve_starts_from_the_end_of_the_running_task(rig):
     assert problem.clock == pytest.approx(intent.issued_at + 2 * (2 / 4) ** 0.5 + 0.5)
 
 
+@pytest.mark.parametrize("true_s", [0.7, 10])
+def test_2_a_solve_allows_for_a_slow_plant_but_not_for_an_outage(rig, true_s):
+    rig.plant.transfer_s = true_s
+    rig.submit("a N3 N1")
+    assert rig.asked[0].job.problem.vehicle.transfer_time == 0.5
+    rig.answer("+a -a", optimal=True)
+    rig.finish()
+    rig.submit("b N3 N1")
+    assert 0.7 < rig.asked[0].job.problem.vehicle.transfer_time < 1.3
+
+
 def test_3_the_old_plan_is_served_while_a_solve_runs(rig):
     rig.submit("a N1 N2", "b N3 N1")
     rig.answer("+b -b +a -a")  # No cheap plan would start with b.
