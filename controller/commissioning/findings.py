@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from controller.hmi.printout import columns
+from controller.terminal import columns
 
 
 class Verdict(StrEnum):

@@ -12,7 +12,7 @@ def site_policy(site: Site, journal_id: str) -> Policy:
     planner = site.planner
     return Policy(
         vehicle=site.vehicle.vehicle(),
-        stations={station.name: station.station() for station in site.stations},
+        stations=site.stations_by_name,
         numbers=station_numbers(site.stations),
         planner=planner.name,
         horizon=planner.requests_per_solve,

@@ -10,8 +10,8 @@ import structlog
 
 from controller.errors import InputError
 from controller.model import Request, Shift, Side
+from controller.opcua.certificates import read_identity
 from controller.opcua.secrets import application_uri, read_certificate, read_password
-from controller.plc.security import read_identity
 from controller.settings.plant import station_numbers
 from controller.settings.site import Site
 from sim_plc.access import Credentials

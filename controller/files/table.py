@@ -45,7 +45,7 @@ def read_table(sheet: Sheet, site: Site, now: float) -> Table:
         raise InputError(f"has more than the limit of {MAX_WAITING_REQUESTS} requests")
 
     start = reader.first_release() or now
-    stations, vehicle = {s.name: s.station() for s in site.stations}, site.vehicle.vehicle()
+    stations, vehicle = site.stations_by_name, site.vehicle.vehicle()
     seen: dict[str, tuple[int, ShiftRequest]] = {}
     faults: list[str] = []
     for row in reader.rows:

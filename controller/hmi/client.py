@@ -14,11 +14,11 @@ from controller.hmi.nodes import variant
 from controller.hmi.operations import NAMESPACE, SUBMIT_LIST, Operation
 from controller.hmi.wire import bounds
 from controller.logs import quieten_libraries
+from controller.opcua.certificates import read_identity
 from controller.opcua.client import Security, describe, session
 from controller.opcua.ids import string_id
 from controller.opcua.secrets import read_certificate
 from controller.orders import Order
-from controller.plc.security import read_identity
 from controller.settings.hmi import HmiSettings
 
 CONNECT_S, ANSWER_S = 10.0, 60.0

@@ -3,22 +3,16 @@
 import contextlib
 from pathlib import Path
 
-from asyncua.client.client import _first_cert_from_chain
 from cryptography import x509
 from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from controller.errors import InputError
 from controller.opcua.secrets import read_certificate
-from controller.opcua.trust import check_server
+from controller.opcua.trust import CERTIFICATE_SUFFIXES, check_server, leaf
 from controller.settings.site import Site
 
 MAX_REJECTED = 20
-_SUFFIXES = (".der", ".pem", ".crt", ".cer")
-
-
-def leaf(chain: bytes) -> x509.Certificate:
-    return x509.load_der_x509_certificate(_first_cert_from_chain(chain))
 
 
 def thumbprint(certificate: x509.Certificate) -> str:
@@ -35,7 +29,7 @@ def certificates_in(folder: Path) -> dict[Path, x509.Certificate]:
     found = {}
     with contextlib.suppress(OSError):
         for path in sorted(folder.glob("*")):
-            if path.suffix.lower() in _SUFFIXES:
+            if path.suffix.lower() in CERTIFICATE_SUFFIXES:
                 with contextlib.suppress(InputError):
                     found[path] = read_certificate(path)
     return found

@@ -13,11 +13,11 @@ from controller.core.effects import Audit, Record
 from controller.daemon.supervisor import Supervisor
 from controller.errors import InputError, quoted
 from controller.hmi.operations import SUBMIT, SUBMIT_LIST, Operation
-from controller.hmi.printout import printable
 from controller.journal.store import JournalError
 from controller.limits import MAX_WAITING_REQUESTS
 from controller.orders import Order
 from controller.settings.base import Section, validated
+from controller.terminal import printable
 
 Arguments = Mapping[str, object]
 """By the fields' keys."""

@@ -13,9 +13,10 @@ from cryptography.hazmat.primitives.asymmetric.rsa import RSAPrivateKey
 from controller.errors import InputError, quoted
 from controller.hmi import clients
 from controller.hmi.users import Account, Role, knows_password, read_users
+from controller.opcua.certificates import read_identity
 from controller.opcua.client import Identity
 from controller.opcua.secrets import application_uri
-from controller.plc.security import read_identity
+from controller.opcua.trust import leaf
 from controller.settings.hmi import HmiSettings
 from controller.settings.site import Site
 
@@ -80,7 +81,7 @@ class Gate:
         async with self._one_certificate:
             if await asyncio.to_thread(clients.is_trusted, self._site, policy.peer_certificate):
                 return
-            certificate = clients.leaf(policy.peer_certificate)
+            certificate = leaf(policy.peer_certificate)
             kept = await asyncio.to_thread(clients.keep_rejected, self._site, certificate)
         raise await _refusal(
             Codes.BadCertificateUntrusted,

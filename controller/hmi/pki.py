@@ -10,9 +10,8 @@ from cryptography.hazmat.primitives.serialization import Encoding
 
 from controller.errors import InputError, RgvError, quoted
 from controller.hmi.clients import thumbprint
-from controller.opcua.certificates import new_identity, write_identity
+from controller.opcua.certificates import new_identity, read_identity, write_identity
 from controller.opcua.secrets import read_certificate
-from controller.plc.security import read_identity
 from controller.settings.site import Site
 
 

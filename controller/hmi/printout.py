@@ -5,15 +5,9 @@ from datetime import datetime, tzinfo
 from typing import Any
 
 from controller.journal.rows import PastCommand
+from controller.terminal import columns
 
 _PLAN_ROWS, _REQUEST_ROWS = 8, 20
-
-
-def columns(rows: Iterable[Sequence[object]], indent: str = "") -> list[str]:
-    """Text that came from outside cannot steer the terminal."""
-    cells = [[printable(str(cell)) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
 
 
 def status(report: dict[str, Any], zone: tzinfo | None) -> str:
@@ -80,8 +74,4 @@ def local_time(time: float, zone: tzinfo | None) -> str:
 
 def _section(title: str, rows: Sequence[Sequence[object]], most: int) -> list[str]:
     rest = [f"  and {len(rows) - most} more"] if len(rows) > most else []
-    return ["", title, *columns(rows[:most], "  "), *rest] if rows else []
-
-
-def printable(text: str) -> str:
-    return text if text.isprintable() else repr(text)[1:-1]
+    return ["", title, *columns(rows[:most], indent="  "), *rest] if rows else []

@@ -1,4 +1,4 @@
-"""Self-signed OPC UA application certificates."""
+"""An application's certificate with its key: made, written and read."""
 
 import ipaddress
 import os
@@ -11,6 +11,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from controller.opcua.client import Identity
+from controller.opcua.secrets import read_certificate, read_private_key
 
 VALID_DAYS = 3650
 """Long, and never renewed unasked: a new certificate breaks every pin of the old one."""
@@ -22,6 +23,11 @@ def new_identity(name: str, uri: str, hosts: Iterable[str], days: int = VALID_DA
     uses = [ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH]
     certificate = cert_gen.generate_self_signed_app_certificate(key, name, {}, names, uses, days)
     return Identity(certificate, key)
+
+
+def read_identity(certificate_path: Path, key_path: Path) -> Identity:
+    certificate = read_certificate(certificate_path)
+    return Identity(certificate, read_private_key(key_path, certificate))
 
 
 def write_identity(identity: Identity, certificate: Path, private_key: Path) -> None:

@@ -11,6 +11,12 @@ from controller.errors import InputError
 from controller.files.text import read_bytes
 from controller.opcua.secrets import read_certificate
 
+CERTIFICATE_SUFFIXES = (".der", ".pem", ".crt", ".cer")
+
+
+def leaf(chain: bytes) -> x509.Certificate:
+    return x509.load_der_x509_certificate(_first_cert_from_chain(chain))
+
 
 def check_server(
     chain: bytes, pinned: x509.Certificate | None, trusted: Path | None
@@ -20,7 +26,7 @@ def check_server(
     A pinned certificate is accepted past its dates: the pin is the trust, and a PLC's clock or
     a forgotten renewal should not stop a terminal. `rgv check --connect` reports the expiry.
     """
-    certificate = x509.load_der_x509_certificate(_first_cert_from_chain(chain))
+    certificate = leaf(chain)
     if certificate == pinned:
         return certificate
     subject = certificate.subject.rfc4514_string()
@@ -57,7 +63,7 @@ def read_trusted(
     certificates = [
         read_certificate(path)
         for path in sorted(folder.glob("*"))
-        if path.suffix.lower() in (".der", ".pem", ".crt", ".cer")
+        if path.suffix.lower() in CERTIFICATE_SUFFIXES
     ]
     if not certificates:
         raise InputError(f"{folder}: holds no certificate (.der, .pem, .crt or .cer)")

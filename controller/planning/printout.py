@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from controller.model import Action, Cost, Problem, Route, Task
 from controller.model.route import lateness
 from controller.planning.job import Plan
+from controller.terminal import columns
 
 
 def result(tasks: Iterable[Task], cost: Cost) -> dict[str, object]:
@@ -56,16 +57,3 @@ def as_text(problem: Problem, plan: Plan) -> str:
         f"status    {status}, in {plan.solve_seconds:.2f} s",
     ]
     return "\n".join(lines)
-
-
-def columns(rows: Iterable[Iterable[str]], right: Iterable[int] = ()) -> list[str]:
-    """Lines of aligned cells. The columns numbered in `right` are set flush right."""
-    table, flush_right = [list(row) for row in rows], set(right)
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return [
-        "  ".join(
-            cell.rjust(width) if number in flush_right else cell.ljust(width)
-            for number, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in table
-    ]

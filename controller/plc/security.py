@@ -1,21 +1,14 @@
 """From the [plc] section to the keys and secrets of a session."""
 
-from pathlib import Path
-
-from controller.opcua.client import Identity, Security
+from controller.opcua.certificates import read_identity
+from controller.opcua.client import Security
 from controller.opcua.secrets import (
     application_uri,
     read_certificate,
     read_password,
-    read_private_key,
 )
 from controller.opcua.trust import read_trusted
 from controller.settings.plc import PlcSettings
-
-
-def read_identity(certificate_path: Path, key_path: Path) -> Identity:
-    certificate = read_certificate(certificate_path)
-    return Identity(certificate, read_private_key(key_path, certificate))
 
 
 def plc_security(plc: PlcSettings) -> Security | None:

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
 
+from controller.model import Station
 from controller.settings.base import Section, SitePath, Whole
 from controller.settings.hmi import HmiSettings
 from controller.settings.planner import PlannerSettings
@@ -41,6 +42,10 @@ class Site(Section):
     web: WebSettings = Field(default=_NO_KEYS)
     planner: PlannerSettings = Field(default=_NO_KEYS)
     sim: SimSettings = Field(default=_NO_KEYS)
+
+    @property
+    def stations_by_name(self) -> dict[str, Station]:
+        return {station.name: station.station() for station in self.stations}
 
     @property
     def zone(self) -> ZoneInfo | None:

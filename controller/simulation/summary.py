@@ -3,8 +3,9 @@
 import json
 from collections.abc import Sequence
 
-from controller.planning.printout import columns, result
+from controller.planning.printout import result
 from controller.simulation.study import Outcome
+from controller.terminal import columns
 
 
 def as_json(outcomes: Sequence[Outcome]) -> str:

@@ -14,9 +14,9 @@ from controller.hmi.nodes import own
 from controller.hmi.users import Role, editing_users, new_account
 from controller.journal.folder import read_only
 from controller.journal.store import Journal
+from controller.opcua.certificates import read_identity
 from controller.opcua.client import Security, session
 from controller.opcua.secrets import read_certificate
-from controller.plc.security import read_identity
 
 PATIENCE_S = 60
 

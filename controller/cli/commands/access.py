@@ -86,7 +86,7 @@ def _trust(arguments: argparse.Namespace) -> None:
 
 def _certificates(arguments: argparse.Namespace) -> None:
     from controller.hmi.clients import certificates_in, rejected_folder
-    from controller.hmi.printout import columns
+    from controller.terminal import columns
 
     site = _site(arguments)
     trusted = certificates_in(site.hmi.trusted)
@@ -129,8 +129,8 @@ def _remove(arguments: argparse.Namespace) -> None:
 
 def _users(arguments: argparse.Namespace) -> None:
     from controller.hmi.gate import require_file
-    from controller.hmi.printout import columns
     from controller.hmi.users import read_users
+    from controller.terminal import columns
 
     path = _site(arguments).hmi.users
     require_file("users", path, "rgv user add")

@@ -8,6 +8,7 @@ from controller.cli.login import add_login, remote
 from controller.cli.options import Commands, add_command, add_json
 from controller.errors import InputError, quoted
 from controller.hmi.operations import FIND, STATUS
+from controller.terminal import columns
 
 _FIELDS = {
     "id": ("ID", "the request's id; to submit it again unchanged does no harm"),
@@ -50,8 +51,7 @@ def _submit(arguments: argparse.Namespace) -> None:
         found = read_orders(arguments.file, site)
     else:
         found = RequestList((validated(Order, given),))
-        stations = {station.name: station.station() for station in site.stations}
-        found.orders[0].request(stations, site.vehicle.vehicle())
+        found.orders[0].request(site.stations_by_name, site.vehicle.vehicle())
     remote(site, arguments).submit(found.orders, found.aboard)
     count = len({order.id for order in found.orders})
     words = f"accepted {count} request{'' if count == 1 else 's'}"
@@ -71,4 +71,4 @@ def _status(arguments: argparse.Namespace) -> None:
     elif id is None:
         print(printout.status(report, site.zone))
     else:
-        print("\n".join(printout.columns(row for row in report.items() if row[1] is not None)))
+        print("\n".join(columns(row for row in report.items() if row[1] is not None)))
