@@ -34,7 +34,10 @@ tests/interop/node_modules/.package-lock.json: tests/interop/package-lock.json
 
 # The speed and energy targets. It wants a quiet machine.
 bench: $(READY)
-	$(BIN)/python -m tests.benchmarks.planners
+	@missed=0; for run in planners "endurance restart" "endurance memory" \
+		"dispatch --clients 0" dispatch; do \
+		$(BIN)/python -m tests.benchmarks.$$run || missed=1; \
+	done; exit $$missed
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -8,6 +8,7 @@ import argparse
 import json
 import random
 import statistics
+import sys
 import tempfile
 import time
 import urllib.request
@@ -18,6 +19,7 @@ import psutil
 from tests.processes import Terminal, stations, wait_for
 
 BATCH = 250
+TARGET_S, TARGET_MB = 5, 300
 
 
 def submit(terminal, first, count):
@@ -43,14 +45,15 @@ def restart(terminal, arguments):
         times.append(time.monotonic() - start)
         wait_for(lambda ready=ready: len(terminal.events("run", "controller ready")) > ready)
     print(f"restart: median {statistics.median(times):.2f} s, worst {max(times):.2f} s")
+    return max(times) < TARGET_S
 
 
 def memory(terminal, arguments):
-    """A backlog of one to two batches throughout, with the live page polled as it goes."""
+    """A backlog of one to two batches throughout, with the metrics read as it goes."""
     total = arguments.requests or 10_000
     terminal.configure(plc={"poll_interval": 0.005})
     terminal.start_sim(speed=100_000)
-    daemon = psutil.Process(terminal.start_daemon().pid)
+    daemon, sizes_mb = psutil.Process(terminal.start_daemon().pid), []
 
     def delivered():
         time.sleep(0.5)
@@ -61,7 +64,8 @@ def memory(terminal, arguments):
 
     def report():
         children = sum(child.memory_info().rss for child in daemon.children())
-        row = {"daemon_mb": daemon.memory_info().rss >> 20, "children_mb": children >> 20}
+        sizes_mb.append(daemon.memory_info().rss >> 20)
+        row = {"daemon_mb": sizes_mb[-1], "children_mb": children >> 20}
         print(json.dumps({"delivered": int(delivered()), **row}), flush=True)
 
     for first in range(0, total, BATCH):
@@ -72,6 +76,7 @@ def memory(terminal, arguments):
     wait_for(lambda: delivered() == total, timeout=600)
     report()
     assert len(set(terminal.transfers())) == len(terminal.transfers()) == 2 * total
+    return max(sizes_mb) < TARGET_MB
 
 
 def main():
@@ -84,8 +89,9 @@ def main():
         tempfile.TemporaryDirectory() as folder,
         Terminal(Path(folder), stations=stations(20), planner={"time_limit": 2}) as terminal,
     ):
-        {"restart": restart, "memory": memory}[arguments.which](terminal, arguments)
+        met = {"restart": restart, "memory": memory}[arguments.which](terminal, arguments)
+    return 0 if met else 1
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
