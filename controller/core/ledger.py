@@ -1,5 +1,6 @@
 """The durable part of the state: all that the journal holds, and all that survives a restart."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -90,3 +91,11 @@ class Ledger:
     @property
     def running(self) -> Task | None:
         return self.intent.task if self.intent else None
+
+    def queues(self) -> defaultdict[str, list[str]]:
+        """The requests that stand at each station, head first."""
+        found: defaultdict[str, list[str]] = defaultdict(list)
+        for id, entry in self.requests.items():
+            if entry.status is not Status.ABOARD:
+                found[entry.request.origin.name].append(id)
+        return found

@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from itertools import islice
@@ -11,7 +11,7 @@ from itertools import islice
 from controller.contract.codes import WORD, Mode, Readiness, code_name
 from controller.core import view, watch
 from controller.core.alarms import Alarm, Kind
-from controller.core.ledger import Entry, Ledger, Status
+from controller.core.ledger import Entry, Status
 from controller.core.policy import Policy
 from controller.core.state import State
 from controller.hmi.tags import QUEUE_ROWS, RECENT_ROWS, TABLE_ROWS
@@ -102,14 +102,6 @@ def alarms(standing: Iterable[Alarm], epoch: float) -> Readings:
     return readings
 
 
-def queues(ledger: Ledger) -> dict[str, list[str]]:
-    found = defaultdict(list)
-    for id, entry in ledger.requests.items():
-        if entry.status is not Status.ABOARD:
-            found[entry.request.origin.name].append(id)
-    return found
-
-
 def tables(seen: view.Overview, finished: Sequence[PastRequest]) -> Readings:
     epoch, plan = seen.ledger.epoch, seen.plan[:TABLE_ROWS]
     entries = list(islice(seen.ledger.requests.values(), TABLE_ROWS))
@@ -132,7 +124,7 @@ def tables(seen: view.Overview, finished: Sequence[PastRequest]) -> Readings:
         "Requests.Finished.State": [str(past.status) for past in recent],
         "Requests.Finished.At": [moment(past.finished_at) for past in recent],
     }
-    waiting = queues(seen.ledger)
+    waiting = seen.ledger.queues()
     for name, bits in seen.readiness.items():
         readings[f"Stations.{name}.Queue"] = waiting[name][:QUEUE_ROWS]
         readings[f"Stations.{name}.QueueLength"] = len(waiting[name])

@@ -8,7 +8,7 @@ from typing import Any
 from controller.contract.codes import Readiness
 from controller.core.ledger import Entry
 from controller.core.view import Overview
-from controller.hmi.readings import NULL_DATE, gap_percent, moment, queues
+from controller.hmi.readings import NULL_DATE, gap_percent, moment
 from controller.journal.rows import PastRequest
 from controller.model.route import lateness
 
@@ -20,7 +20,7 @@ def encoded(content: object) -> str:
 
 
 def status(seen: Overview, finished: Sequence[PastRequest]) -> str:
-    ledger, plan, waiting = seen.ledger, seen.last_plan, queues(seen.ledger)
+    ledger, plan, waiting = seen.ledger, seen.last_plan, seen.ledger.queues()
     head = {
         "state": seen.phase,
         "reason": seen.reason,

@@ -6,7 +6,7 @@ needs no clock of its own.
 
 import heapq
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import asdict
 from datetime import datetime, tzinfo
 from typing import Any
@@ -123,10 +123,7 @@ def _tile(entry: Entry, late: frozenset[str]) -> Json:
 
 
 def _stations(overview: view.Overview, late: frozenset[str]) -> list[Json]:
-    queues: defaultdict[str, list[Entry]] = defaultdict(list)
-    for entry in overview.ledger.requests.values():
-        if entry.status is not Status.ABOARD:
-            queues[entry.request.origin.name].append(entry)
+    entries, queues = overview.ledger.requests, overview.ledger.queues()
     shown = min(_TILES_PER_QUEUE, MAX_TILES // max(1, len(queues)))
     return [
         {
@@ -134,9 +131,9 @@ def _stations(overview: view.Overview, late: frozenset[str]) -> list[Json]:
             "in_service": bool(bits & Readiness.IN_SERVICE.value),
             "has_room": bool(bits & Readiness.HAS_ROOM.value),
             "queued": len(queues[name]),
-            "late": sum(entry.request.id in late for entry in queues[name]),
-            "held": sum(entry.status is Status.HELD for entry in queues[name]),
-            "queue": [_tile(entry, late) for entry in queues[name][:shown]],
+            "late": sum(id in late for id in queues[name]),
+            "held": sum(entries[id].status is Status.HELD for id in queues[name]),
+            "queue": [_tile(entries[id], late) for id in queues[name][:shown]],
         }
         for name, bits in overview.readiness.items()
     ]
