@@ -2,10 +2,9 @@
 
 import json
 import math
-import os
 import subprocess
+import sys
 import tempfile
-import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -14,6 +13,15 @@ from controller.model import Action, Task, replay
 from controller.simulation.traffic.generate import as_file
 from tests.benchmarks.cases import CASES, expected
 from tests.processes import RGV
+
+# Linux counts a parent's memory into its child's peak. So a small process starts the command.
+MEASURE = """
+import os, sys, time
+began = time.monotonic()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(time.monotonic() - began, usage.ru_maxrss / 1024)
+sys.exit(status != 0)
+"""
 
 
 def cases(folder):
@@ -26,13 +34,10 @@ def cases(folder):
 def plan(path, planner, limit):
     """The result of a real `rgv plan`, with its seconds from start to exit and its peak memory."""
     command = [*RGV, "plan", path, "--planner", planner, "--time-limit", str(limit), "--json"]
-    began = time.monotonic()
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    wall = time.monotonic() - began
-    assert status == 0, command
-    result = SimpleNamespace(**json.loads(output), wall=wall, megabytes=usage.ru_maxrss / 1024)
+    printed = subprocess.check_output([sys.executable, "-S", "-c", MEASURE, *command], text=True)
+    output, _, figures = printed.rstrip().rpartition("\n")
+    wall, megabytes = map(float, figures.split())
+    result = SimpleNamespace(**json.loads(output), wall=wall, megabytes=megabytes)
     tasks = [Task(task["request"], Action(task["action"])) for task in result.tasks]
     assert math.isclose(replay(read_shift(path).problem(), tasks).energy, result.energy), command
     return result
