@@ -41,6 +41,11 @@ class Command:
         fields = {field: values[tag] for tag, field in _COMMAND_FIELDS.items()}
         return cls(**fields, speed_mm_s=values.get("CmdSpeed", 0))
 
+    @property
+    def speed(self) -> float | None:
+        """The move's top speed in m/s. None if it is left to the vehicle."""
+        return self.speed_mm_s / 1000 or None
+
     def payload(self) -> Values:
         """Every tag of the command but the sequence number."""
         tags = {tag: getattr(self, f) for tag, f in _COMMAND_FIELDS.items() if tag != "CmdSeq"}

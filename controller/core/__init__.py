@@ -4,6 +4,7 @@ Start at step.py: it takes the state and one event, and returns the new state an
 
     rolling_horizon/   when to solve, which plan to follow, and which task comes next
     work_ahead/        the work that can be done, and why the rest waits
+    spare_time/        each move's speed, and gathering work
     handshake/         the lease, commands to the PLC, and their results
     commands/          what operators and warehouse systems ask for
     alarms/            what is wrong, and whether it halts the vehicle

@@ -100,11 +100,6 @@ class Intent:
         return self.command.target_mm / 1000 if moves else None
 
     @property
-    def speed(self) -> float | None:
-        """The move's top speed in m/s. None if it is left to the vehicle."""
-        return self.command.speed_mm_s / 1000 or None
-
-    @property
     def summary(self) -> str:
         return str(self.task or code_name(Operation, self.command.operation))
 

@@ -26,7 +26,7 @@ def running(policy: Policy, state: State) -> Running | None:
     intent = state.ledger.intent
     if intent is None or intent.target is None:
         return None
-    speed = intent.speed or policy.vehicle.max_speed
+    speed = intent.command.speed or policy.vehicle.max_speed
     if intent.task is None:
         named = (name for name, n in policy.numbers.items() if n == intent.command.station)
         station = next(named, f"{intent.target:g} m")  # The site file may have changed.

@@ -59,7 +59,7 @@ def with_meter(draft: Draft, row: TaskRow, intent: Intent, seen: Snapshot) -> Ta
         draft.say(f"{tag} = {value} is left out: it is not plausible for command {row.seq}")
         return None
 
-    travel_s = vehicle.travel_seconds(row.distance_m, intent.speed)
+    travel_s = vehicle.travel_seconds(row.distance_m, intent.command.speed)
     travel = _Range(row.distance_m / vehicle.max_speed / _FACTOR - 0.01, _longest(travel_s))
     transfer = _Range(0.0, _longest(max(intent.seconds - travel_s, 0.0)))
     is_dead = meter.joules == 0 and row.modelled_j > _NOTICEABLE_J

@@ -44,9 +44,8 @@ def send_task(draft: Draft, task: Task, speed: float | None = None) -> None:
         mass_kg=round(request.mass),
         container=request.label,
     )
-    seconds = _travel_seconds(draft, station, command) + draft.policy.vehicle.transfer_seconds(
-        station
-    )
+    transfer_s = draft.policy.vehicle.transfer_seconds(station)
+    seconds = _travel_seconds(draft, station, command) + transfer_s
     send(draft, command, f"{task} at {station.name}", task, seconds)
 
 
@@ -71,7 +70,7 @@ def send(
     draft.book(seq=command.seq, intent=intent, abort=0)
     draft.link(sends=0)
     _write_command(draft, seen, command)
-    pace = f", at {intent.speed:g} m/s" if intent.speed else ""
+    pace = f", at {command.speed:g} m/s" if command.speed else ""
     draft.say(f"command {command.seq}: {summary}{pace}")
 
 
@@ -119,7 +118,7 @@ def _travel_to(
 
 def _travel_seconds(draft: Draft, station: Station, command: Command) -> float:
     distance = abs(station.position - (stations.position(draft.state) or 0.0))
-    return draft.policy.vehicle.travel_seconds(distance, command.speed_mm_s / 1000 or None)
+    return draft.policy.vehicle.travel_seconds(distance, command.speed)
 
 
 def _next_seq(last: int, seen: Snapshot) -> int:

@@ -35,6 +35,6 @@ def task_row(
         load_slots=sum(request.slots for request in load),
         planned_s=intent.seconds,
         actual_s=at - intent.issued_at,
-        modelled_j=vehicle.move_joules(distance, load_kg, intent.speed),
-        speed=None if intent.target is None else intent.speed or vehicle.max_speed,
+        modelled_j=vehicle.move_joules(distance, load_kg, intent.command.speed),
+        speed=None if intent.target is None else intent.command.speed or vehicle.max_speed,
     )

@@ -3,64 +3,68 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from controller.contract.codes import Feature
 from controller.core import bookkeeping
 from controller.core.draft import Draft
 from controller.core.handshake import sending
-from controller.core.rolling_horizon import adoption, long_backlog
-from controller.core.rolling_horizon.fallback import cheap_route, instead_of_waiting
+from controller.core.rolling_horizon import adoption, fallback, long_backlog
 from controller.core.rolling_horizon.setting_off import has_come, paced, start_time
 from controller.core.spare_time import gathering
 from controller.core.state import Offer, Phase
 from controller.core.work_ahead import stations, workable
-from controller.model import Action, Problem, Route, Task
+from controller.model import Action, Problem, Task
 from controller.model.route import TIME_TOLERANCE_S
 from controller.planning.repair import repair
-from controller.planning.support import LONG_WAIT_S
+
+
+class _Course(NamedTuple):
+    """The tasks to follow, and when they can start. `offer` is None for the plan in force."""
+
+    offer: Offer | None
+    tasks: tuple[Task, ...]
+    destinations: Mapping[str, str]
+    start: float
 
 
 def review(draft: Draft) -> None:
-    state = draft.state
-    if state.gathering_until is not None and (
-        state.halt or state.ledger.errand or state.ledger.intent
-    ):
-        draft.set(gathering_until=None, review_at=-math.inf)
-        state = draft.state
+    gathering.end_if_interrupted(draft)
     # Rule 4. While a command is open, a new plan is only on offer.
-    if state.ledger.intent:
+    if draft.ledger.intent or _run_errand(draft):
         return
-    if state.ledger.errand and state.halt in (None, Phase.PAUSED) and _run_errand(draft):
+    if draft.state.halt or draft.now < draft.state.review_at:
         return
-    if state.halt or draft.now < state.review_at:
-        return
-    work = workable.present_work(draft.policy, state, draft.now)
-    problem = work.problem
+    spare_until = gathering.time_for_a_solve(draft)
+    work = workable.present_work(draft.policy, draft.state, draft.now)
     draft.set(review_at=math.inf, deadlock=work.deadlock, gathering_until=None)
-    if _repeat_compulsory(draft, problem):
+    if _repeat_compulsory(draft, work.problem):
         return
+    course = _choose_course(draft, work.problem, outdated=spare_until is not None)
+    draft.set(offer=course.offer)
+    if spare_until is not None and draft.state.planless_since is not None:
+        draft.set(gathering_until=spare_until, review_at=min(spare_until, draft.state.review_at))
+    elif course.tasks:
+        _follow(draft, work.problem, course)
 
-    # Rule 3. With no better offer, the old plan is served.
+
+def _choose_course(draft: Draft, problem: Problem, *, outdated: bool) -> _Course:
+    """Rule 3. With no better offer, the old plan is served. An outdated one counts as none."""
     offer, destinations = adoption.choose(draft, problem)
-    tasks = offer.tasks if offer else draft.state.plan
-    # The work has changed during gathering. With time in hand, that counts as having no plan.
-    until = state.gathering_until
-    outdated = until is not None and draft.now < until and (state.solve or state.solve_wanted)
-    start = math.inf if outdated else start_time(draft, problem.bound_for(destinations), tasks)
-    wait_s, bound = start - draft.now, problem.bound_for(destinations)
-    if wait_s > TIME_TOLERANCE_S and (cheap := _fallback(draft, bound, tasks, wait_s)):
+    tasks, bound = offer.tasks if offer else draft.state.plan, problem.bound_for(destinations)
+    start = math.inf if outdated else start_time(draft, bound, tasks)
+    wait_s = start - draft.now
+    if wait_s > TIME_TOLERANCE_S and (cheap := fallback.offer(draft, bound, tasks, wait_s)):
         sooner = start_time(draft, problem.bound_for(cheap.destinations), cheap.tasks)
         if sooner < start - TIME_TOLERANCE_S:
-            offer, destinations, tasks, start = cheap, cheap.destinations, cheap.tasks, sooner
-    draft.set(offer=offer)
-    if until is not None and outdated and draft.state.planless_since is not None:
-        draft.set(gathering_until=until, review_at=min(until, draft.state.review_at))
-        return
-    if not tasks:
-        return
-    bound = problem.bound_for(destinations)
-    start, speed = paced(draft, bound, tasks, start)
+            return _Course(cheap, cheap.tasks, cheap.destinations, sooner)
+    return _Course(offer, tasks, destinations, start)
 
+
+def _follow(draft: Draft, problem: Problem, course: _Course) -> None:
+    """Start the first task, unless there is a reason to stand."""
+    offer, tasks, bound = course.offer, course.tasks, problem.bound_for(course.destinations)
+    start, speed = paced(draft, bound, tasks, course.start)
     # A plan that must wait is not adopted yet, so that the vehicle stays free for new work.
     if start > draft.now + TIME_TOLERANCE_S:
         since = min(draft.now, draft.state.waiting_since)
@@ -71,7 +75,7 @@ def review(draft: Draft) -> None:
     draft.set(planless_since=None)
     if gathering.goes_on(draft, bound, tasks):
         return
-    _book_destinations(draft, problem, destinations)
+    _book_destinations(draft, problem, course.destinations)
     if not has_come(draft, tasks[0], speed):
         return
     if offer:
@@ -82,7 +86,9 @@ def review(draft: Draft) -> None:
 
 
 def _run_errand(draft: Draft) -> bool:
-    """Send the vehicle where an operator wants it, unless that is no longer possible."""
+    """Send the vehicle where an operator wants it, if anywhere. True if it is on its way."""
+    if not draft.ledger.errand or draft.state.halt not in (None, Phase.PAUSED):
+        return False
     station, seen = draft.policy.stations[draft.ledger.errand], draft.state.link.snapshot
     if (
         seen
@@ -116,36 +122,6 @@ def _repeat_compulsory(draft: Draft, problem: Problem) -> bool:
     draft.book(compulsory=None)
     draft.say(f"the compulsory task {compulsory} can no longer be done")
     return False
-
-
-def _fallback(
-    draft: Draft, problem: Problem, tasks: tuple[Task, ...], wait_s: float
-) -> Offer | None:
-    """Rule 8. While the vehicle stands, wait a moment for the solver, and then do without it.
-
-    A solver's plan for all the work is trusted, unless it waits long for no gain in punctuality.
-    """
-    state = draft.state
-    pending = state.solve or state.solve_wanted
-    whole = len(tasks) == len(problem.deck) + 2 * len(problem.waiting)
-    if not problem.requests or (whole and not pending and not state.solver_error):
-        draft.set(planless_since=None)
-        long_wait = tasks and wait_s > LONG_WAIT_S
-        return _offer(draft, instead_of_waiting(problem, tasks)) if long_wait else None
-    since = draft.now if state.planless_since is None else state.planless_since
-    give_up_at = since + draft.policy.plant_seconds(draft.policy.patience_s)
-    if pending and not state.solver_error and draft.now < give_up_at:
-        draft.set(planless_since=since, review_at=give_up_at)
-        return None
-    draft.set(planless_since=None)
-    return _offer(draft, cheap_route(problem))
-
-
-def _offer(draft: Draft, route: Route | None) -> Offer | None:
-    if route is None:
-        return None
-    basis = draft.state.tasks_ended
-    return Offer(tuple(route.tasks), basis, "the fallback", False, route.destinations)
 
 
 def _book_destinations(draft: Draft, problem: Problem, destinations: Mapping[str, str]) -> None:

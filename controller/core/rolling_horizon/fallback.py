@@ -2,11 +2,42 @@
 
 from collections.abc import Sequence
 
+from controller.core.draft import Draft
+from controller.core.state import Offer
 from controller.model import Problem, Route, Task, timetable
 from controller.model.route import TIME_TOLERANCE_S
 from controller.planning import baselines
 from controller.planning.horizon import PAPER_HORIZON, within_horizon
 from controller.planning.repair import repair
+from controller.planning.support import LONG_WAIT_S
+
+
+def offer(draft: Draft, problem: Problem, tasks: tuple[Task, ...], wait_s: float) -> Offer | None:
+    """Rule 8. While the vehicle stands, wait a moment for the solver, and then do without it.
+
+    A solver's plan for all the work is trusted, unless it waits long for no gain in punctuality.
+    """
+    state = draft.state
+    pending = state.solve or state.solve_wanted
+    whole = len(tasks) == len(problem.deck) + 2 * len(problem.waiting)
+    if not problem.requests or (whole and not pending and not state.solver_error):
+        draft.set(planless_since=None)
+        long_wait = tasks and wait_s > LONG_WAIT_S
+        return _as_offer(draft, instead_of_waiting(problem, tasks)) if long_wait else None
+    since = draft.now if state.planless_since is None else state.planless_since
+    give_up_at = since + draft.policy.plant_seconds(draft.policy.patience_s)
+    if pending and not state.solver_error and draft.now < give_up_at:
+        draft.set(planless_since=since, review_at=give_up_at)
+        return None
+    draft.set(planless_since=None)
+    return _as_offer(draft, cheap_route(problem))
+
+
+def _as_offer(draft: Draft, route: Route | None) -> Offer | None:
+    if route is None:
+        return None
+    basis = draft.state.tasks_ended
+    return Offer(tuple(route.tasks), basis, "the fallback", False, route.destinations)
 
 
 def cheap_route(problem: Problem) -> Route:

@@ -31,6 +31,19 @@ def go_now(draft: Draft) -> bool:
     return True
 
 
+def end_if_interrupted(draft: Draft) -> None:
+    state, ledger = draft.state, draft.ledger
+    if state.gathering_until is not None and (state.halt or ledger.errand or ledger.intent):
+        draft.set(gathering_until=None, review_at=-math.inf)
+
+
+def time_for_a_solve(draft: Draft) -> float | None:
+    """If the work has changed during gathering, until when the vehicle can wait for a new plan."""
+    state, until = draft.state, draft.state.gathering_until
+    is_pending = state.solve or state.solve_wanted
+    return until if until is not None and draft.now < until and is_pending else None
+
+
 def goes_on(draft: Draft, problem: Problem, tasks: Sequence[Task]) -> bool:
     """Whether the vehicle stands to gather, though it could set off on this plan now."""
     until = _latest_start(draft.policy, draft.state, problem, tasks)

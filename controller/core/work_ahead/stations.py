@@ -30,6 +30,15 @@ def readiness(policy: Policy, state: State, station: str) -> int:
     return seen.readiness(policy.numbers[station]) if seen else READY
 
 
+def as_reachable(policy: Policy, state: State) -> dict[str, int]:
+    """Each station's `readiness`, or 0 if the track to it is closed."""
+    shown = {name: readiness(policy, state, name) for name in policy.stations}
+    for name, station in policy.stations.items() if state.ledger.closed_track else ():
+        if closed_stretch(state, station.position):
+            shown[name] = 0
+    return shown
+
+
 def head(policy: Policy, state: State, station: str) -> int:
     """What the station's sensor says of the head of its queue."""
     seen = state.link.snapshot

@@ -8,9 +8,9 @@ from controller.contract.codes import READY, Head
 from controller.core.ledger import Entry, Status
 from controller.core.policy import Policy
 from controller.core.state import State
-from controller.core.work_ahead import fetch_times, full_stations, stations
-from controller.core.work_ahead.stations import position, readiness
-from controller.model import Action, Occupant, Problem, Request, Side, Task
+from controller.core.work_ahead import fetch_times, full_stations, stations, stuck_deck
+from controller.core.work_ahead.stations import position
+from controller.model import Action, Occupant, Problem, Request, Task
 from controller.model import deck as decks
 
 GRACE_S = 10.0
@@ -89,16 +89,10 @@ def task_seconds(policy: Policy, state: State, task: Task) -> float:
 def _work(
     policy: Policy, state: State, now: float, start: Problem, done: Task | None = None
 ) -> Work:
-    """Leave out what is held, what needs a station that cannot be used, and all that those block.
-
-    Containers that are stuck aboard form a block in the middle of the deck, and count as part of
-    the vehicle. Nothing can cross that block, so only requests that stay on one side remain.
-    """
+    """Leave out what is held or needs a station that cannot be used, and all that those block."""
     entries = _entries_after(state, done, start.clock)
     occupants = _occupancy_after(policy, state, entries, done, now, start.clock)
-    shown = {name: readiness(policy, state, name) for name in policy.stations}
-    for name, station in policy.stations.items() if state.ledger.closed_track else ():
-        shown[name] = 0 if stations.closed_stretch(state, station.position) else shown[name]
+    shown = stations.as_reachable(policy, state)
     origins = {name for name, bits in shown.items() if bits & stations.IN_SERVICE}
     targets = {name for name in origins if shown[name] == READY and name not in occupants}
     targets |= {
@@ -107,31 +101,27 @@ def _work(
         if name in origins and stations.may_get_room(policy.stations[name], held)
     }
 
-    deck = _sent_to_open_stations(start.deck, targets)
-    stuck = _stuck(deck, targets)
+    deck = stuck_deck.sent_to_open_stations(start.deck, targets)
+    stuck = stuck_deck.block(deck, targets)
     free = tuple(
-        _narrowed(r, targets, r.destination.side) if stuck else r for r in deck if r not in stuck
+        stuck_deck.narrowed(r, targets, r.destination.side) if stuck else r
+        for r in deck
+        if r not in stuck
     )
-    vehicle = start.vehicle
-    if stuck:
-        load = decks.load_kg(stuck)
-        slots = vehicle.capacity - decks.slots_used(stuck)
-        vehicle = replace(
-            vehicle, capacity=slots, mass=vehicle.mass + load, max_load=vehicle.max_load - load
-        )
+    vehicle = stuck_deck.carrying(start.vehicle, stuck)
     left_out = {request.id: Obstacle.DESTINATION for request in stuck}
     waiting: list[Request] = []
     for entry in entries:
         request = entry.request
         if stuck or request.choices:
-            request = _narrowed(request, targets, request.origin.side if stuck else None)
+            request = stuck_deck.narrowed(request, targets, request.origin.side if stuck else None)
         if entry.status is Status.HELD:
             left_out[request.id] = Obstacle.HELD
         elif request.origin.name not in origins:
             left_out[request.id] = Obstacle.ORIGIN
         elif request.destination.name not in targets:
             left_out[request.id] = Obstacle.DESTINATION
-        elif stuck and _cannot_pass(request, vehicle.capacity, vehicle.max_load):
+        elif stuck and stuck_deck.cannot_pass(request, vehicle):
             left_out[request.id] = Obstacle.DECK
         elif request.ready and is_overdue(policy, state, request, now):
             left_out[request.id] = Obstacle.NOT_ARRIVED
@@ -195,42 +185,6 @@ def _occupancy_after(
         held = (*found[station.name], Occupant(leaves_at, next_leg))
         found[station.name] = held[-station.places :]
     return found
-
-
-def _narrowed(request: Request, targets: set[str], side: Side | None) -> Request:
-    """The request with only those choices that can be used, if there are any."""
-    usable = tuple(s for s in request.choices if s.name in targets and side in (None, s.side))
-    if not usable or usable == request.choices:
-        return request
-    kept = request.destination if request.destination in usable else usable[0]
-    return replace(request, choices=usable, destination=kept)
-
-
-def _sent_to_open_stations(deck: decks.Deck, targets: set[str]) -> decks.Deck:
-    """Choose again for each container aboard whose station cannot be used, if the deck allows."""
-    for index, request in enumerate(deck):
-        for side in (None, Side.NORTH, Side.SOUTH) if request.choices else ():
-            trial = (*deck[:index], _narrowed(request, targets, side), *deck[index + 1 :])
-            if trial[index].destination.name in targets and decks.unloadable(trial):
-                deck = trial
-                break
-    return deck
-
-
-def _stuck(deck: decks.Deck, targets: set[str]) -> decks.Deck:
-    """The containers whose station cannot be used, and those that must leave after them."""
-
-    def trapped(index: int) -> bool:
-        north = deck[index].destination.side is Side.NORTH
-        leave_first = deck[: index + 1] if north else deck[index:]
-        return any(request.destination.name not in targets for request in leave_first)
-
-    return tuple(request for index, request in enumerate(deck) if trapped(index))
-
-
-def _cannot_pass(request: Request, slots: int, load: float) -> bool:
-    crosses = request.origin.side is not request.destination.side
-    return crosses or request.slots > slots or request.mass > load + decks.MASS_TOLERANCE_KG
 
 
 def _without_those_behind(

@@ -3,7 +3,7 @@
 from controller.core.alarms import detection
 from controller.core.alarms.catalogue import Kind
 from controller.core.handshake import link_status, sending
-from controller.core.rolling_horizon import dispatch
+from controller.core.rolling_horizon import fallback
 from controller.planning import repair
 from tests.faults.planted_bugs.registry import bug, nothing, wrap
 
@@ -33,8 +33,8 @@ def abort_written_once(patch):
 
 @bug("rule 8", "dead_solver dead_solver", turn=7)
 def no_fallback_while_the_plan_waits_for_a_window(patch):
-    def fallback(real, draft, problem, tasks, wait_s):
+    def offer(real, draft, problem, tasks, wait_s):
         return None if tasks else real(draft, problem, tasks, wait_s)
 
-    wrap(patch, dispatch, "_fallback", fallback)
+    wrap(patch, fallback, "offer", offer)
     patch.setattr(repair, "_with_first_wait_filled", lambda route: route)

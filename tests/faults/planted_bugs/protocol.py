@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from controller.core.handshake import sending
-from controller.core.rolling_horizon import adoption, dispatch, solving
+from controller.core.rolling_horizon import adoption, fallback, solving
 from controller.daemon.engine import Engine
 from controller.journal.store import Journal
 from tests.faults.planted_bugs.registry import bug, nothing, wrap
@@ -45,7 +45,7 @@ def plan_adopted_unchecked(patch):
 
 @bug("rule 8", "dead_solver dead_solver")
 def no_fallback(patch):
-    patch.setattr(dispatch, "_fallback", nothing)
+    patch.setattr(fallback, "offer", nothing)
 
 
 @bug("rule 7", "kill stall", turn=1)
