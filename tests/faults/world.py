@@ -199,7 +199,7 @@ class World(Timeline):
         for id, alarm in after.items():
             if id not in before or before[id].detail != alarm.detail:
                 self.trace(f"alarm {id}: {alarm.detail}")
-        for id in before.keys() - after.keys():
+        for id in sorted(before.keys() - after.keys()):
             self.trace(f"alarm {id} ends")
 
     def _solve(self, effect):
