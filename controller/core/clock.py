@@ -62,11 +62,12 @@ def _first_undone(earlier: Sequence[Jump], seconds: float) -> int:
     """A jump the other way may correct the last few. This is the index of the first.
 
     Of several such runs, it takes the one that leaves least over. With none, it is the length.
+    A run that has cancelled out has nothing left to correct.
     """
     total, left_over = 0.0, {}
     for index in reversed(range(len(earlier))):
         total += earlier[index].seconds
-        if total * seconds < 0 and _believable(total + seconds):
+        if abs(total) > TOLERANCE_S and total * seconds < 0 and _believable(total + seconds):
             left_over[index] = abs(total + seconds)
     return min(left_over, key=left_over.__getitem__, default=len(earlier))
 
@@ -78,7 +79,9 @@ def _recount(draft: Draft, jumps: list[Jump], first: int) -> float:
     counted = max(seconds, 0.0) if is_stop and _believable(seconds) else 0.0
     # What has been counted against a request depends on which jumps came after its submission.
     so_far = [sum(j.counted for j in merged[index:]) for index in range(len(merged))]
-    anew = [counted, *(min(old, counted) for old in so_far[1:]), 0.0]
+    # One from before every stop bears the whole time. One from after a stop may bear none of it.
+    before_any = next((index + 1 for index, j in enumerate(merged) if j.is_stop), 1)
+    anew = [*[counted] * before_any, *(min(old, counted) for old in so_far[before_any:]), 0.0]
     gains = [old - new for old, new in zip([*so_far, 0.0], anew, strict=True)]
     starts = [jump.at for jump in merged]
     moved = [

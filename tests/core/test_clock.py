@@ -95,3 +95,25 @@ def test_a_clock_that_has_been_behind_for_a_week_is_still_put_right_at_no_cost(p
     paused.submit("a N1 N2", deadline=2 * HOUR)
     restart(paused, clock_moves_s=HOUR)
     assert left_s(paused, "a") == pytest.approx(2 * HOUR, abs=20)
+
+
+@pytest.mark.parametrize("steps_s", [(2 * DAY, -2 * DAY - 1), (-HOUR, HOUR - 1), (-10,), (-HOUR,)])
+def test_a_stop_counts_against_a_request_that_came_after_a_step_of_the_clock(paused, steps_s):
+    paused.submit("before N1 N2", deadline=5 * HOUR)
+    for seconds in steps_s:
+        step_clock(paused, seconds)
+    paused.run(1)
+    paused.submit("after S1 S2", deadline=5 * HOUR)
+    restart(paused, stopped_s=2 * HOUR, clock_moves_s=-sum(steps_s))
+    for id in ("before", "after"):
+        assert left_s(paused, id) == pytest.approx(3 * HOUR, abs=15)
+
+
+def test_a_wrong_start_that_was_put_right_does_not_change_how_a_later_stop_counts(paused):
+    paused.submit("announced N1 N2", ready=600)
+    restart(paused, clock_moves_s=YEAR)
+    step_clock(paused, -YEAR - 5)
+    paused.submit("there N1 N2", deadline=2 * HOUR)
+    restart(paused, stopped_s=HOUR)
+    assert left_s(paused, "there") == pytest.approx(HOUR, abs=15)
+    assert paused.state.ledger.queues()["N1"] == ["there", "announced"]
