@@ -67,6 +67,8 @@ def _problem(policy: Policy, entry: Entry) -> str | None:
 
 
 def _with_able_choices(entry: Entry) -> Entry:
+    """The station chosen so far stays, since the deck or a next leg may depend on it."""
     request = entry.request
-    able = tuple(s for s in request.choices if not s.objection(request.slots, request.mass))
+    members = (s for s in request.choices if s.group == request.group or s == request.destination)
+    able = tuple(s for s in members if not s.objection(request.slots, request.mass))
     return entry if able == request.choices else entry.changed(choices=able)

@@ -248,3 +248,25 @@ def test_an_operator_raises_a_priority(rig):
     rig.run(1)
     rig.do(commands.Resume())
     assert rig.finish().startswith("+far -far")
+
+
+@pytest.mark.parametrize("chosen_leaves", [False, True])
+def test_a_station_that_leaves_its_group_stays_a_choice_only_if_chosen(make_rig, chosen_leaves):
+    names = {"N2", "N3", "S3"}
+    rig = make_rig(stations={name: {"group": "Store"} for name in names})
+    rig.do(commands.Pause())
+    rig.submit("a N1 Store")
+
+    def request():
+        return rig.state.ledger.requests["a"].request
+
+    chosen = request().destination.name
+    leaves = chosen if chosen_leaves else min(names - {chosen})
+    rig.edited_site = rig.site.with_station(leaves, group=None)
+    rig.kill(0)
+    rig.until(lambda: rig.state)
+    assert {station.name for station in request().choices} == names - {leaves} | {chosen}
+    rig.do(commands.Redirect(id="a", to="Store"))
+    assert {station.name for station in request().choices} == names - {leaves}
+    rig.do(commands.Resume())
+    assert rig.finish() == "+a -a"
