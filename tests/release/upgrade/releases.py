@@ -12,6 +12,7 @@ from pathlib import Path
 RELEASES = [
     "10bc7ef",
     "19a1a36",
+    "17ed6cb",
 ]
 
 ROOT = Path(__file__).resolve().parents[3]
