@@ -186,7 +186,7 @@ def load(terminal, count):
     terminal.ok("submit", "--file", terminal.write_shift(requests), env=OPERATOR.environment)
 
 
-def main():
+def parse_options(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--clients", type=int, default=20)
     parser.add_argument("--waiting", type=int, default=1000, help="at the least, throughout")
@@ -203,7 +203,11 @@ def main():
     parser.add_argument("--no-rows", action="store_true", help="leave out the rows as plain tags")
     parser.add_argument("--planner", default="auto")
     parser.add_argument("--poll", type=float, help="plc.poll_interval, if not the default")
-    options = parser.parse_args()
+    return parser.parse_args(arguments)
+
+
+def main():
+    options = parse_options()
     quieten_libraries()
     keys = {"stations": stations(20), "planner": {"name": options.planner, "time_limit": 2}}
     keys["plc"] = {"poll_interval": options.poll} if options.poll else {}

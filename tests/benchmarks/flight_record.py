@@ -16,7 +16,6 @@ import tempfile
 import threading
 import time
 from pathlib import Path
-from types import SimpleNamespace
 
 from controller.core.commands.types import Submit
 from controller.files.site import read_site
@@ -91,7 +90,9 @@ def queueing_us(site):
 
 async def side_by_side(root, tasks):
     async def measure(name, megabytes):
-        options = SimpleNamespace(clients=0, flood=False, waiting=WAITING, tasks=tasks, speed=100)
+        options = dispatch.parse_options(
+            ["--clients=0", f"--waiting={WAITING}", f"--tasks={tasks}"]
+        )
         with Terminal(root / name, record={"max_megabytes": megabytes}, **KEYS) as terminal:
             secure_site(terminal)
             return name, await dispatch.measure(terminal, options)
