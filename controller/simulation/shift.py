@@ -112,9 +112,10 @@ class _Run:
         if intent and self.state.ledger.abort == intent.command.seq:
             self.plc.abort()
         if before and before.task and self.state.tasks_ended > ended:
-            station = self.shift.stations[before.command.station - 1]
+            command = before.command
+            station = self.shift.stations[command.station - 1]
             self.tasks.append(
-                TimedTask(before.task, station, before.issued_at, self.now, before.speed)
+                TimedTask(before.task, station, before.issued_at, self.now, command.speed)
             )
             if before.task.action is Action.DELIVER:
                 self.delivered_to[before.task.request] = station.name
