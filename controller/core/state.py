@@ -110,6 +110,8 @@ class State:
     journal_error: str = ""
     alarms: Mapping[str, Alarm] = field(default_factory=dict)
     failed_reset: FailedReset | None = None
+    jammed: str = ""
+    """The task that stopped half-way, and its station, until the PLC shows no fault."""
     clock_read: bool = False
     """Whether the wall clock has been read since the start."""
     clock_alarm: str = ""

@@ -138,6 +138,8 @@ def _value_alarms(state: State, seen: Snapshot) -> Iterator[Alarm]:
 
 def _fault_alarm(state: State, fault: int) -> Alarm:
     kind, detail = _FAULTS.get(fault) or (Kind.PLC_FAULT, f"The PLC reports fault {fault}")
+    if fault == Fault.JAM and state.jammed:
+        detail += f": {state.jammed}"
     reset = state.failed_reset
     return Alarm(kind, "", f"{detail}. {reset.outcome}" if reset else detail)
 

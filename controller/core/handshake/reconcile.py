@@ -34,6 +34,8 @@ def observe(draft: Draft, reported: Snapshot) -> None:
         draft.replan()
     if draft.state.failed_reset and draft.state.failed_reset.fault != seen.fault:
         draft.set(failed_reset=None)
+    if draft.state.jammed and not seen.fault:
+        draft.set(jammed="")
     sending.pulse(draft)
     if sending.may_write(draft):
         _check_memory(draft, seen)

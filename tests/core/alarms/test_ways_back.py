@@ -4,7 +4,7 @@ import sqlite3
 
 import pytest
 
-from controller.contract.codes import Result
+from controller.contract.codes import Fault, Result
 from controller.core.alarms.catalogue import Kind
 from controller.core.commands import types as commands
 from controller.core.effects import UNAVAILABLE
@@ -68,6 +68,26 @@ def test_a_jammed_container_that_rolls_back_is_moved_again(rig):
     assert "half-way" in rig.refusal(commands.ConfirmDeck(deck=()))
     rig.do(commands.Reset())
     assert rig.finish() == "+a -a"
+
+
+def test_a_jam_names_its_own_task_and_station(rig):
+    rig.fault("jam")
+    rig.submit("a N1 N2")
+    assert "half-way: pickup a at N1." in held_in(rig, Phase.FAULT, Kind.TRANSFER_JAMMED)
+    rig.do(commands.Reset())
+    rig.until_running("-a")
+    rig.fault("jam")
+    assert "half-way: deliver a at N2." in held_in(rig, Phase.FAULT, Kind.TRANSFER_JAMMED)
+
+
+def test_a_jam_that_no_task_caused_names_no_earlier_one(rig):
+    rig.fault("jam")
+    rig.submit("a N1 N2")
+    rig.until_alarm(Kind.TRANSFER_JAMMED)
+    rig.do(commands.Reset())
+    rig.finish()
+    rig.program.trip = Fault.JAM
+    assert "half-way. Free it" in held_in(rig, Phase.FAULT, Kind.TRANSFER_JAMMED)
 
 
 def test_a_jammed_container_that_is_pushed_through_is_not_moved_twice(rig):
