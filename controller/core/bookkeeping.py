@@ -43,7 +43,7 @@ def cancel(draft: Draft, id: str) -> None:
 def set_destination(draft: Draft, request: Request) -> None:
     """Book a request with another destination. Its next leg then starts there."""
     entry = draft.ledger.requests[request.id]
-    draft.put(replace(entry, request=request))
+    draft.put(replace(entry, request=request.without_lapsed_choices()))
     if following := draft.ledger.requests.get(entry.next):
         draft.put(following.changed(origin=request.destination))
 

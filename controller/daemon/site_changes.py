@@ -39,7 +39,6 @@ def fitted_ledger(policy: Policy, ledger: Ledger) -> Ledger:
     stations = policy.stations
     return replace(
         ledger,
-        requests={id: _with_able_choices(entry) for id, entry in ledger.requests.items()},
         closed=ledger.closed & set(stations),
         latched={
             (kind, subject): detail
@@ -64,11 +63,3 @@ def _problem(policy: Policy, entry: Entry) -> str | None:
     ends = [request.destination, *[request.origin] * (entry.status is not Status.ABOARD)]
     objections = (station.objection(request.slots, request.mass) for station in ends)
     return next(filter(None, objections), None) or refusal(policy.planner, requests=[request])
-
-
-def _with_able_choices(entry: Entry) -> Entry:
-    """The station chosen so far stays, since the deck or a next leg may depend on it."""
-    request = entry.request
-    members = (s for s in request.choices if s.group == request.group or s == request.destination)
-    able = tuple(s for s in members if not s.objection(request.slots, request.mass))
-    return entry if able == request.choices else entry.changed(choices=able)

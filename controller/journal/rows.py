@@ -125,7 +125,7 @@ def to_entry(row: Mapping[str, Any], stations: Mapping[str, Station]) -> Entry:
     )
     instants = tuple((name, instant) for name, instant in row.get("instants", ()))
     return Entry(
-        request,
+        request.without_lapsed_choices(),
         row["order"],
         Status(row["status"]),
         row["finished_at"],

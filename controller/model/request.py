@@ -85,5 +85,14 @@ class Request:
                     return replace(self, destination=station)
         return self
 
+    def without_lapsed_choices(self) -> "Request":
+        """Stations may have left the group since it was submitted, or have other limits now.
+
+        The destination stays a choice, since the deck or a next leg may depend on it.
+        """
+        members = (s for s in self.choices if s.group == self.group or s == self.destination)
+        able = tuple(s for s in members if not s.objection(self.slots, self.mass))
+        return self if len(able) == len(self.choices) else replace(self, choices=able)
+
     def starting_at(self, station: Station) -> "Request":
         return self if station.name == self.origin.name else replace(self, origin=station)

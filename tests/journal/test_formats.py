@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import shutil
 import sqlite3
+from dataclasses import replace
 
 import pytest
 
@@ -44,8 +45,9 @@ def check_format_1(folder):
 
 
 def check_format_2(folder):
+    store = {name: replace(STATIONS[name], group="Store") for name in ("N2", "S2")}
     with open_journal(folder) as journal:
-        ledger = journal.ledger(STATIONS)
+        ledger = journal.ledger(STATIONS | store)
     announced, first, second = ledger.requests.values()
     assert (announced.request.ready, announced.request.priority) == (pytest.approx(604.2), 3)
     assert (first.request.group, [s.name for s in first.request.choices]) == ("Store", ["N2", "S2"])

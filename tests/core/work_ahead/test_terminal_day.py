@@ -266,7 +266,34 @@ def test_a_station_that_leaves_its_group_stays_a_choice_only_if_chosen(make_rig,
     rig.kill(0)
     rig.until(lambda: rig.state)
     assert {station.name for station in request().choices} == names - {leaves} | {chosen}
+    assert rig.durable() == rig.state.ledger
     rig.do(commands.Redirect(id="a", to="Store"))
     assert {station.name for station in request().choices} == names - {leaves}
     rig.do(commands.Resume())
     assert rig.finish() == "+a -a"
+
+
+def test_a_station_that_has_left_its_group_is_not_chosen_a_second_time(make_rig):
+    rig = make_rig(stations={name: {"group": "Store"} for name in ("N2", "N3")})
+    rig.do(commands.Pause())
+    rig.submit("a N1 Store")
+    assert rig.state.ledger.requests["a"].request.destination.name == "N2"
+    rig.edited_site = rig.site.with_station("N2", group=None)
+    rig.kill(0)
+    rig.until(lambda: rig.state)
+    rig.do(commands.CloseStation(station="N2"))
+    rig.do(commands.Resume())
+    rig.until_running("+a")
+    assert [s.name for s in rig.state.ledger.requests["a"].request.choices] == ["N3"]
+    assert rig.durable() == rig.state.ledger
+
+
+def test_a_station_that_becomes_too_weak_is_no_choice_in_the_journal_either(make_rig):
+    rig = make_rig(stations={name: {"group": "Store"} for name in ("N2", "N3")})
+    rig.do(commands.Pause())
+    rig.submit("a N1 Store")
+    rig.edited_site = rig.site.with_station("N3", max_mass=1)
+    rig.kill(0)
+    rig.until(lambda: rig.state)
+    assert [s.name for s in rig.state.ledger.requests["a"].request.choices] == ["N2"]
+    assert rig.durable() == rig.state.ledger
