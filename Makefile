@@ -58,7 +58,7 @@ test-plc: $(READY)
 bench: $(READY)
 	@missed=0; for run in planners energy "endurance restart" "endurance memory" \
 		"dispatch --clients 0" dispatch "dispatch --request-ms 200 --speed 10 --tasks 40" \
-		"bulk_submit" history "flight_record size" \
+		dispatch_rows bulk_submit history "flight_record size" \
 		calibration metered_saving; do \
 		$(BIN)/python -m tests.benchmarks.$$run || missed=1; \
 	done; exit $$missed

@@ -19,7 +19,7 @@ import statistics
 import sys
 import tempfile
 import time
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
 import psutil
@@ -93,37 +93,52 @@ def clients(*arguments):
 
 
 class Stopwatch:
-    """Wraps the PLC's scan."""
+    """Wraps the PLC's scan, and gives each delay to `on_delay`, in milliseconds."""
 
-    def __init__(self, program, tasks):
-        self._program, self._scan, self._tasks = program, program.scan, tasks
-        self._ended_at, self._to_skip = None, WARM_UP_TASKS
-        self.delays, self.solving, self.workers = {"short": [], "long": []}, [], []
+    def __init__(self, program):
+        self.program, self._scan = program, program.scan
+        self._ended_at, self.to_skip = None, WARM_UP_TASKS
+        self.on_delay = lambda _: None
         program.scan = self.scan
 
-    @property
-    def is_done(self):
-        return all(len(delays) >= self._tasks for delays in self.delays.values())
-
     def scan(self, seconds):
-        program = self._program
+        program = self.program
         accepted, done = program.accepted, program.done
         self._scan(seconds)
-        if program.accepted != accepted and self._ended_at and not self.is_done:
+        if program.accepted != accepted and self._ended_at:
             self._note(1000 * (time.perf_counter() - self._ended_at))
         if program.done != done:
             self._ended_at = time.perf_counter()
 
     def _note(self, delay_ms):
-        if self._to_skip:
-            self._to_skip -= 1
+        if self.to_skip:
+            self.to_skip -= 1
+        else:
+            self.on_delay(delay_ms)
+
+
+class Handshakes:
+    """The delays of each handshake, which take turns."""
+
+    def __init__(self, stopwatch, tasks):
+        self._stopwatch, self._tasks = stopwatch, tasks
+        self.delays, self.solving, self.workers = {"short": [], "long": []}, [], []
+        stopwatch.on_delay = self._note
+
+    @property
+    def is_done(self):
+        return all(len(delays) >= self._tasks for delays in self.delays.values())
+
+    def _note(self, delay_ms):
+        if self.is_done:
             return
-        delays = self.delays["short" if self._program.features & Feature.SHORT else "long"]
+        program = self._stopwatch.program
+        delays = self.delays["short" if program.features & Feature.SHORT else "long"]
         delays.append(delay_ms)
         self.solving.append(any(map(is_busy, self.workers)))
         if len(delays) % TASKS_IN_A_TURN == 0 or len(delays) == self._tasks:
-            self._program.features ^= Feature.SHORT.value
-            self._to_skip = SETTLING_TASKS
+            program.features ^= Feature.SHORT.value
+            self._stopwatch.to_skip = SETTLING_TASKS
 
 
 def summary(delays):
@@ -132,36 +147,57 @@ def summary(delays):
     return {name: round(value, 1) for name, value in figures.items()}
 
 
-async def measure(terminal, options):
+@asynccontextmanager
+async def paused_site(terminal, options):
+    """The PLC and the daemon, with no request yet. Gives the stopwatch and the daemon's process."""
     site = read_site(terminal.config)
     quirks = {"slow-answers": options.request_ms / 1000} if options.request_ms else {}
     plc = build_plc(site, build_plant(site, None), options.speed, quirks)
-    stopwatch = Stopwatch(plc.program, options.tasks)
+    stopwatch = Stopwatch(plc.program)
     async with plc:
         scanning = asyncio.create_task(plc.scan_for_ever())
         daemon = psutil.Process((await asyncio.to_thread(terminal.start_daemon)).pid)
-        await asyncio.to_thread(load, terminal, options.waiting + options.tasks * 11 // 10 + 20)
-        context = multiprocessing.get_context("spawn")
-        pipe, far_end = context.Pipe()
-        arguments = terminal.config, options.clients, options.flood, options.no_rows, far_end
-        watcher = context.Process(target=clients, args=arguments, daemon=True)
-        watcher.start()
-        far_end.close()
-        await asyncio.to_thread(pipe.recv)
-        await asyncio.to_thread(terminal.ok, "resume", env=OPERATOR.environment)
-        started, cpu_s = time.monotonic(), sum(daemon.cpu_times()[:2])
-        while not stopwatch.is_done:
-            stopwatch.workers = await asyncio.to_thread(daemon.children)
-            await asyncio.sleep(1)
-        share = (sum(daemon.cpu_times()[:2]) - cpu_s) / (time.monotonic() - started)
-        pipe.send("stop")
-        received = await asyncio.to_thread(pipe.recv)
-        await asyncio.to_thread(watcher.join)
+        await operate(terminal, "pause")
+        yield stopwatch, daemon
         scanning.cancel()
+
+
+@asynccontextmanager
+async def watched(terminal, options, no_rows=False):
+    """Gives a dictionary, which holds what the clients received once they have gone."""
+    context = multiprocessing.get_context("spawn")
+    pipe, far_end = context.Pipe()
+    arguments = terminal.config, options.clients, options.flood, no_rows, far_end
+    watcher = context.Process(target=clients, args=arguments, daemon=True)
+    watcher.start()
+    far_end.close()
+    await asyncio.to_thread(pipe.recv)
+    received = {}
+    yield received
+    pipe.send("stop")
+    received.update(await asyncio.to_thread(pipe.recv))
+    await asyncio.to_thread(watcher.join)
+
+
+async def operate(terminal, *command):
+    await asyncio.to_thread(terminal.ok, *command, env=OPERATOR.environment)
+
+
+async def measure(terminal, options):
+    async with paused_site(terminal, options) as (stopwatch, daemon):
+        handshakes = Handshakes(stopwatch, options.tasks)
+        await submit(terminal, range(options.waiting + options.tasks * 11 // 10 + 20))
+        async with watched(terminal, options) as received:
+            await operate(terminal, "resume")
+            started, cpu_s = time.monotonic(), sum(daemon.cpu_times()[:2])
+            while not handshakes.is_done:
+                handshakes.workers = await asyncio.to_thread(daemon.children)
+                await asyncio.sleep(1)
+            share = (sum(daemon.cpu_times()[:2]) - cpu_s) / (time.monotonic() - started)
     return {
         **vars(options),
-        **{handshake: summary(delays) for handshake, delays in stopwatch.delays.items()},
-        "share_during_a_solve": round(statistics.fmean(stopwatch.solving), 2),
+        **{handshake: summary(delays) for handshake, delays in handshakes.delays.items()},
+        "share_during_a_solve": round(statistics.fmean(handshakes.solving), 2),
         "daemon_cpu_share": round(share, 2),
         "load_average": round(os.getloadavg()[0], 1),
         **received,
@@ -175,24 +211,21 @@ def is_busy(process):
         return False
 
 
-def load(terminal, count):
-    names, choose = [s["name"] for s in terminal.keys["stations"]], random.Random(1)
-    routes = (choose.sample(names, 2) for _ in range(count))
+async def submit(terminal, numbers):
+    names, choose = [s["name"] for s in terminal.keys["stations"]], random.Random(numbers[0] + 1)
+    routes = (choose.sample(names, 2) for _ in numbers)
     requests = [
         {"id": f"r{number}", "from": a, "to": b, "mass": choose.randint(300, 3000)}
-        for number, (a, b) in enumerate(routes)
+        for number, (a, b) in zip(numbers, routes, strict=True)
     ]
-    terminal.ok("pause", env=OPERATOR.environment)
-    terminal.ok("submit", "--file", terminal.write_shift(requests), env=OPERATOR.environment)
+    await operate(terminal, "submit", "--file", terminal.write_shift(requests))
 
 
 def parse_options(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--clients", type=int, default=20)
     parser.add_argument("--waiting", type=int, default=1000, help="at the least, throughout")
-    parser.add_argument(
-        "--tasks", type=int, default=300, help="delays to measure for each handshake"
-    )
+    parser.add_argument("--tasks", type=int, default=300, help="delays to measure for each side")
     parser.add_argument(
         "--request-ms", type=float, default=0, help="the PLC takes for each request"
     )
@@ -200,14 +233,12 @@ def parse_options(arguments=None):
     parser.add_argument(
         "--flood", action="store_true", help="add a client that reads without pause"
     )
-    parser.add_argument("--no-rows", action="store_true", help="leave out the rows as plain tags")
     parser.add_argument("--planner", default="auto")
     parser.add_argument("--poll", type=float, help="plc.poll_interval, if not the default")
     return parser.parse_args(arguments)
 
 
-def main():
-    options = parse_options()
+def run(measure, options):
     quieten_libraries()
     keys = {"stations": stations(20), "planner": {"name": options.planner, "time_limit": 2}}
     keys["plc"] = {"poll_interval": options.poll} if options.poll else {}
@@ -215,6 +246,12 @@ def main():
         secure_site(terminal)
         result = asyncio.run(measure(terminal, options))
     print(json.dumps(result, indent=2))
+    return result
+
+
+def main():
+    options = parse_options()
+    result = run(measure, options)
     # The read that is under way as the task ends may just miss it. Then come a read and a write.
     return 0 if result["short"]["p99_ms"] < TARGET_MS + 3 * options.request_ms else 1
 

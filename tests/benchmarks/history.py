@@ -104,6 +104,15 @@ def start_seconds(terminal):
     return took
 
 
+def medians_in_turn(seconds_of, full, empty, repeats):
+    """Each goes first in half of the rounds."""
+    times = {full: [], empty: []}
+    for number in range(repeats):
+        for terminal in (empty, full) if number % 2 else (full, empty):
+            times[terminal].append(seconds_of(terminal))
+    return map(statistics.median, times.values())
+
+
 def measure(full, empty, days, repeats):
     run_a_day(read_site(full.config))
     copy_the_day(full.folder / "state", days)
@@ -112,10 +121,9 @@ def measure(full, empty, days, repeats):
     day_s = max(report_seconds(full, day, "day") for day in {0, days // 2, days - 1})
     week_s = report_seconds(full, days // 2, "week")
     print(f"report: a day {day_s:.2f} s at worst, a week {week_s:.2f} s")
-    starts = [[start_seconds(terminal) for terminal in (full, empty)] for _ in range(repeats)]
-    opens = [[seconds(open_and_close, t) for t in (full, empty)] for _ in range(repeats)]
-    full_s, empty_s = map(statistics.median, zip(*starts, strict=True))
-    full_ms, empty_ms = (1000 * statistics.median(times) for times in zip(*opens, strict=True))
+    full_s, empty_s = medians_in_turn(start_seconds, full, empty, repeats)
+    opens = medians_in_turn(lambda t: seconds(open_and_close, t), full, empty, repeats)
+    full_ms, empty_ms = (1000 * median for median in opens)
     print(f"start: median {full_s:.2f} s, against {empty_s:.2f} s with an empty journal")
     print(f"of which opening the journal: {full_ms:.1f} ms, against {empty_ms:.1f} ms")
     return day_s < REPORT_TARGET_S and full_s < START_MARGIN * empty_s
@@ -124,7 +132,7 @@ def measure(full, empty, days, repeats):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--days", type=int, default=365)
-    parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--repeats", type=int, default=20)
     arguments = parser.parse_args()
     keys = {"stations": stations(20), "retention_days": 3650, "time_zone": "UTC"}
     with (
