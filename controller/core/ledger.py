@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from controller.contract.codes import Operation, code_name
 from controller.contract.command import Command
-from controller.model import Request, Task
+from controller.model import Request, Station, Task
 from controller.model.deck import Deck
 
 
@@ -175,6 +175,9 @@ class Ledger:
     @property
     def running(self) -> Task | None:
         return self.intent.task if self.intent else None
+
+    def station_of(self, task: Task) -> Station:
+        return self.requests[task.request].request.station(task.action)
 
     def any_announced(self) -> bool:
         """Whether any open request has a ready time."""

@@ -15,7 +15,7 @@ from controller.journal.folder import open_journal
 from controller.journal.history import read_history
 from controller.model import Action, Request, Task
 from tests.faults.world import EPOCH, STATIONS
-from tests.journal.sample import old_journal
+from tests.journal.sample import STORE, old_journal
 
 PAGE, LOG_HEADER, FRAME = 4096, 32, 24 + 4096
 
@@ -45,7 +45,7 @@ def check_format_1(folder):
 
 
 def check_format_2(folder):
-    store = {name: replace(STATIONS[name], group="Store") for name in ("N2", "S2")}
+    store = {name: replace(STATIONS[name], **keys) for name, keys in STORE.items()}
     with open_journal(folder) as journal:
         ledger = journal.ledger(STATIONS | store)
     announced, first, second = ledger.requests.values()

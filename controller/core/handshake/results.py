@@ -42,7 +42,7 @@ def conclude(draft: Draft, intent: Intent, seen: Snapshot) -> None:
         draft.book(compulsory=None)
         draft.replan()
     if task and seen.result == Result.JAMMED and seen.fault:
-        draft.set(jammed=f"{task} at {_station_of(draft, task)}")
+        draft.set(jammed=f"{task} at {draft.ledger.station_of(task).name}")
     if task and seen.result in (Result.SOURCE_EMPTY, Result.WRONG_CONTAINER):
         missed_pickups.handle(draft, task, seen)
     elif task and seen.result == Result.STATION_NOT_READY:
@@ -185,13 +185,9 @@ def close(
     return at
 
 
-def _station_of(draft: Draft, task: Task) -> str:
-    return draft.ledger.requests[task.request].request.station(task.action).name
-
-
 def _avoid_station(draft: Draft, task: Task, seen: Snapshot) -> None:
     """Close a station that shows as ready, but keeps turning the vehicle away."""
-    name = _station_of(draft, task)
+    name = draft.ledger.station_of(task).name
     shown = seen.readiness(draft.policy.numbers[name]) & READY
     avoided = shown != READY if task.action is Action.DELIVER else not shown & Readiness.IN_SERVICE
     if not avoided and _failed_too_often(draft):

@@ -16,7 +16,7 @@ def task_row(
     distance = abs(position - intent.position) if moved else 0.0
     load_kg, station = sum(request.mass for request in load), ""
     if task:
-        station = ledger.requests[task.request].request.station(task.action).name
+        station = ledger.station_of(task).name
     elif intent.target is not None:
         station = next((name for name, n in policy.numbers.items() if n == command.station), "")
     return TaskRow(

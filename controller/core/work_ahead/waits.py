@@ -30,7 +30,7 @@ def planned(policy: Policy, state: State, now: float) -> list[TimedTask]:
     )
     first = []
     if task := workable.committed(state):
-        station = state.ledger.requests[task.request].request.station(task.action)
+        station = state.ledger.station_of(task)
         start, speed = (intent.issued_at, intent.command.speed) if intent else (now, None)
         first.append(TimedTask(task, station, start, problem.clock, speed))
     elif state.gathering_until is not None:

@@ -81,7 +81,7 @@ def committed_end(policy: Policy, state: State, now: float) -> float:
 
 
 def task_seconds(policy: Policy, state: State, task: Task) -> float:
-    station = state.ledger.requests[task.request].request.station(task.action)
+    station = state.ledger.station_of(task)
     distance = abs(station.position - (position(state) or 0.0))
     return policy.vehicle.travel_seconds(distance) + policy.vehicle.transfer_seconds(station)
 
